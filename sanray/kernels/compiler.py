@@ -1,0 +1,178 @@
+"""The one decorator for compiled code, and the C entry points through which separately compiled kernels meet.
+
+A kernel is compiled only when a run needs it, and once for all networks. It may use what its own module defines and
+what that module imports with `from sanray.kernels.MODULE import NAME`: the cache watches nothing else.
+"""
+
+import contextlib
+import functools
+import logging
+import threading
+import typing
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any, TypeAlias
+
+import numba
+from llvmlite import ir
+from numba import types
+from numba.core import event
+from numba.extending import intrinsic
+
+from sanray.kernels.cache import cache_folder, fingerprint
+from sanray.kernels.lanes import LANES
+from sanray.kernels.spans import TABLE, Span, make_span
+
+Kernel: TypeAlias = Any
+
+_INT64 = ir.IntType(64)
+_lock = threading.RLock()
+_entry_points: dict[Kernel, Any] = {}
+
+
+def kernel(function: Callable[..., Any]) -> Kernel:
+    """Make a function callable from other kernels, which inline it, and usable as a stage or a formula."""
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(error_model="numpy", **options)(function)
+
+
+def _numba_type(annotation: Any) -> types.Type:
+    if annotation in (int, float):
+        return types.int64 if annotation is int else types.float64
+    if typing.get_origin(annotation) is typing.Annotated:
+        return annotation.__metadata__[0]
+    return types.BaseTuple.from_types(_annotated_types(annotation), annotation)
+
+
+def _annotated_types(owner: Any) -> list[types.Type]:
+    hints = typing.get_type_hints(owner, include_extras=True)
+    return [_numba_type(annotation) for name, annotation in hints.items() if name != "return"]
+
+
+@functools.cache
+def argument_types(stage: Kernel) -> list[types.Type]:
+    """The types that a stage's annotations declare: int, float, spans, and named tuples of these."""
+    return _annotated_types(stage.py_func)
+
+
+def _unpacker(kinds: list[types.Type]) -> Any:
+    """An intrinsic that reads arguments from consecutive words: two for a span, one for a number."""
+    arguments = types.Tuple(kinds)
+
+    @intrinsic
+    def unpack(typing: Any, words: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            stream = (builder.load(builder.gep(values[0], [_INT64(at)])) for at in range(1 << 16))
+
+            def read(kind: types.Type) -> Any:
+                if isinstance(kind, Span):
+                    return make_span(context, builder, kind, next(stream), next(stream))
+                if isinstance(kind, types.BaseTuple):
+                    return context.make_tuple(builder, kind, [read(member) for member in kind])
+                return builder.bitcast(next(stream), context.get_value_type(kind))
+
+            return read(arguments)
+
+        return arguments(words), emit
+
+    return unpack
+
+
+@intrinsic
+def _table_at(typing: Any, address: Any) -> Any:
+    return TABLE(types.int64), lambda context, builder, _, values: make_span(
+        context, builder, TABLE, *values, _INT64(0)
+    )
+
+
+# Templates of entry points. Each copy gets globals of its own, since Numba cannot cache a closure over a kernel.
+_body: Any = None
+_unpack: Any = None
+
+
+def _stage_entry(words: Any) -> None:
+    _body(*_unpack(words))
+
+
+def _formula_entry(table: int, x: Any) -> Any:
+    return _body(_table_at(table), x)
+
+
+def _phantom_entry(table: int, x: Any, y: Any) -> Any:
+    return _body(_table_at(table), x, y)
+
+
+class _Announcer(event.Listener):
+    announced = False
+
+    def on_start(self, _: Any) -> None:
+        if not _Announcer.announced:
+            _Announcer.announced = True
+            logging.getLogger("sanray").warning("Compiling kernels for this machine. Later runs reuse them.")
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def _compile(body: Kernel, template: Any, signature: Any, **helpers: Any) -> Any:
+    source = body.py_func
+    entry = FunctionType(template.__code__, {"__name__": __name__, "_body": body, "_table_at": _table_at, **helpers})
+    entry.__qualname__ = "_".join(
+        [*source.__module__.split(".")[1:], source.__name__, fingerprint(source.__module__), fingerprint(__name__)]
+    )
+    folder, usual = cache_folder(), numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    with event.install_listener("numba:run_pass", _Announcer()):
+        if folder is not None:
+            numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+            try:
+                # A full disk or a damaged cache file costs time, and no more.
+                with contextlib.suppress(Exception):
+                    return numba.cfunc(signature, cache=True, error_model="numpy")(entry)
+            finally:
+                numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
+        return numba.cfunc(signature, error_model="numpy")(entry)
+
+
+def stage_address(stage: Kernel) -> int:
+    """The address of `void stage(int64 *arguments)`."""
+    with _lock:
+        if stage not in _entry_points:
+            signature = types.void(types.CPointer(types.int64))
+            _entry_points[stage] = _compile(stage, _stage_entry, signature, _unpack=_unpacker(argument_types(stage)))
+        return _entry_points[stage].address
+
+
+def formula_address(formula: Kernel) -> int:
+    """The address of a kernel `(table, x)` or `(table, x, y)`, for `call_formula`."""
+    with _lock:
+        if formula not in _entry_points:
+            inputs = formula.py_func.__code__.co_argcount - 1
+            template = _formula_entry if inputs == 1 else _phantom_entry
+            _entry_points[formula] = _compile(formula, template, LANES(types.int64, *[LANES] * inputs))
+        return _entry_points[formula].address
+
+
+def _call_address(builder: Any, result: Any, address: Any, arguments: list[Any]) -> Any:
+    signature = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(builder.inttoptr(address, signature.as_pointer()), arguments)
+
+
+@intrinsic
+def call_formula(typing: Any, address: Any, table: Any, inputs: Any) -> Any:
+    """Call the formula at `address` on the table at the address `table`, with a tuple of lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lanes = [builder.extract_value(values[2], at) for at in range(len(inputs))]
+        return _call_address(builder, LANES.llvm, values[0], [values[1], *lanes])
+
+    return LANES(types.int64, types.int64, inputs), emit
+
+
+@intrinsic
+def call_stage(typing: Any, address: Any, words: Any) -> Any:
+    """Call the stage at `address` on the arguments at the start of the span `words`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        _call_address(builder, ir.VoidType(), values[0], [builder.extract_value(values[1], 0)])
+
+    return types.none(types.int64, words), emit

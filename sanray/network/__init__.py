@@ -1,0 +1,1 @@
+"""What is modelled: activities, their links and their parameters."""

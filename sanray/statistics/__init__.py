@@ -1,0 +1,1 @@
+"""Partial statistics, their merging, and intervals."""
