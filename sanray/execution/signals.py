@@ -1,0 +1,5 @@
+"""Stopping in good order."""
+
+
+class Terminated(KeyboardInterrupt):
+    """The process got SIGTERM. What was done has been saved."""
