@@ -1,0 +1,99 @@
+"""The axes of a sweep, from what users write: arrays, ranges, the grammar's strings and tables of points."""
+
+from collections.abc import Mapping, Sized
+from typing import Any
+
+import numpy as np
+
+from sanray.api import grammar, settings, sources, values
+from sanray.errors import InputError, suggestion
+from sanray.execution import Axis
+from sanray.execution.study import PARAMETER_PREFIX
+from sanray.readers import read_points
+
+LIST_KEYS = ("measures", "times", "levels", "wrt", "activities", "options.cutset")
+
+_CHECKS: dict[str, settings.Check] = {
+    "network": sources.source,
+    "uncertainty": sources.source,
+    "sheet": lambda key, value: value,
+    "n": lambda key, value: settings.replications(value),
+    "tolerance": values.positive,
+    **{key: settings.REQUEST_CHECKS[key] for key in ("sense", "sampler", "seed", "common_random_numbers")},
+    **{f"options.{name}": check for name, check in settings.OPTION_CHECKS.items() if name != "cutset"},
+}
+_GROUP_CHECKS: dict[str, settings.Check] = {
+    "network": sources.option,
+    "uncertainty": sources.option,
+    "tolerance": values.positive,
+}
+_NEVER_SWEPT = (*LIST_KEYS, "cluster", "cluster.workers", "cluster.address", "out", "columns", "points", "experiment")
+
+
+def full_key(name: str) -> str:
+    """The config key that an axis's name stands for: `a2.mean` is `params.a2.mean`, and `seed` is itself."""
+    if name in ("network.name", "uncertainty.name"):
+        return name.removesuffix(".name")
+    if name in _NEVER_SWEPT:
+        reason = "takes a list, and gives a row for each member" if name in LIST_KEYS else "has one value for a run"
+        raise InputError(f"{name} cannot be an axis: it {reason}. For a parameter of that name, write params.{name}.")
+    group, dot, member = name.partition(".")
+    if dot and group == "options":
+        values.check_keys([member], settings.OPTION_CHECKS, "options.")
+    known = name in _CHECKS or (dot and group in _GROUP_CHECKS) or name.startswith(PARAMETER_PREFIX)
+    return name if known else PARAMETER_PREFIX + name
+
+
+def _parameter_values(name: str, given: Any) -> Any:
+    array = np.asarray(given) if hasattr(given, "__array__") else None
+    if array is not None and array.ndim == 1 and array.dtype.kind in "iuf" and np.isfinite(array).all():
+        return array.astype(np.float64)
+    try:
+        return np.array(settings.numbers(name, given))
+    except InputError as error:
+        raise InputError(f"{error}{'' if '.' in name else suggestion(name, _CHECKS)}") from None
+
+
+def _check_of(key: str) -> settings.Check:
+    return _CHECKS.get(key) or _GROUP_CHECKS.get(key.partition(".")[0]) or values.number
+
+
+def _swept(name: str, given: Any) -> Axis:
+    key = full_key(name)
+    if isinstance(given, range):
+        grammar.check_size(name, (given[-1] - given[0]) // given.step + 1 if given else 0)
+    elif isinstance(given, Sized) and not isinstance(given, str) and getattr(given, "ndim", 1):
+        grammar.check_size(name, len(given))
+    if key.startswith(PARAMETER_PREFIX):
+        column = _parameter_values(name, given)
+    else:
+        members = grammar.expand(name, given) if isinstance(given, str) else values.items(given)
+        column = [_check_of(key)(key, member) for member in members]
+    if not len(column):
+        raise InputError(f"The axis {name} has no values.")
+    return Axis((key,), (column,))
+
+
+def _points(source: Any) -> Axis:
+    where = str(source) if isinstance(source, str) or hasattr(source, "__fspath__") else "points"
+    columns: dict[str, list[Any]] = {}
+    for name, cells in read_points(source).items():
+        key, column = full_key(name), []
+        check = _check_of(key)
+        if key in columns:
+            raise InputError(f"{where}: two columns give {key}.")
+        for point, cell in enumerate(cells, start=1):
+            try:
+                if key == "seed" and isinstance(cell, float) and cell >= 2**53:
+                    raise InputError("a seed in a table must be below 2^53, or it would lose digits.")
+                column.append(check(name, cell))
+            except InputError as error:
+                raise InputError(f"{where}, data row {point}: {error}") from None
+        columns[key] = column
+    return Axis(tuple(columns), tuple(columns.values()))
+
+
+def make_axes(axes: Mapping[str, Any] | None, points: Any = None) -> tuple[Axis, ...]:
+    """The table of points comes first, and so runs slowest."""
+    swept = [] if axes is None else [_swept(name, given) for name, given in values.flattened("sweep", axes).items()]
+    return tuple(swept if points is None else [_points(points), *swept])

@@ -1,0 +1,62 @@
+"""`estimate` and `sweep`."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any, Unpack
+
+import pyarrow as pa
+
+from sanray.api.axes import make_axes
+from sanray.api.settings import DEFAULT_REPLICATIONS
+from sanray.api.studies import RunKeys, check_keywords, folder, make_cluster, make_study
+from sanray.execution import run_study
+
+
+def estimate(
+    network: Any,
+    measures: str | Iterable[str] | None = None,
+    *,
+    n: float = DEFAULT_REPLICATIONS,
+    cluster: str | Mapping[str, Any] = "auto",
+    out: str | os.PathLike[str] | None = None,
+    **keywords: Unpack[RunKeys],
+) -> pa.Table:
+    """Simulate one network, and return a row for each estimate, with its standard error and 95% interval.
+
+    network: whatever `load` takes, with `uncertainty`, `columns` and `sheet` as there.
+    measures: each is `measure` or `measure/method`; by default mean, sd, quantile and criticality.
+    n: the number of replications; with `tolerance`, the cap.
+    cluster: "inline", "local", "existing" or "auto", or a dict such as {"name": "local", "workers": 2}.
+    out: a result folder. Without one, nothing is written.
+    keywords: the config keys seed, sampler, sense, times, levels, wrt, activities, params, options, tolerance and
+        common_random_numbers.
+
+    The table is that of a sweep with the single point 0. Bad input raises `InputError`.
+    """
+    check_keywords(keywords, ("cluster", "out"))
+    study = make_study(network, measures=measures, n=n, **keywords)
+    return run_study(study, make_cluster(cluster), folder(out)).table()
+
+
+def sweep(
+    network: Any,
+    axes: Mapping[str, Any] | None = None,
+    measures: str | Iterable[str] | None = None,
+    *,
+    points: Any = None,
+    n: float = DEFAULT_REPLICATIONS,
+    cluster: str | Mapping[str, Any] = "auto",
+    out: str | os.PathLike[str] | None = None,
+    **keywords: Unpack[RunKeys],
+) -> pa.Table:
+    """Run `estimate` at every point of a grid, and return one long table with a column for each axis.
+
+    axes: maps a parameter ("a2.mean", "theta") or a config key ("sampler", "n", "network.layers") to its values: a
+        list, an array, a range, or a string such as "range(0,1,0.1)". Axes multiply, and the last runs fastest.
+    points: a table or a file with one point in each row, and columns named as axes are. It is the first axis.
+
+    The other arguments are those of `estimate`. With an `out` that holds an unfinished run, the same call resumes it.
+    """
+    check_keywords(keywords, ("axes", "points", "cluster", "out"))
+    study = make_study(network, make_axes(axes, points), measures=measures, n=n, **keywords)
+    return run_study(study, make_cluster(cluster), folder(out)).table()

@@ -1,0 +1,95 @@
+"""The keys that say what is asked of a network, and how their values are checked."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from sanray.api import grammar, values
+from sanray.errors import InputError
+from sanray.request import SAMPLERS, SENSES, Options, Request
+
+Check = Callable[[str, Any], Any]
+
+DEFAULT_REPLICATIONS = 100_000
+MOST_REPLICATIONS = 10**15  # counts stay exact as floats
+
+
+def replications(value: object) -> int:
+    return DEFAULT_REPLICATIONS if value is None else values.whole("n", value, 2, MOST_REPLICATIONS)
+
+
+def tolerance(value: object) -> float | dict[str, float] | None:
+    if isinstance(value, Mapping):
+        members = values.flattened("tolerance", value).items()
+        return {measure: values.positive(f"tolerance.{measure}", bound) for measure, bound in members} or None
+    return None if value is None else values.positive("tolerance", value)
+
+
+def numbers(key: str, value: object, check: Check = values.number) -> tuple[float, ...]:
+    """A list of numbers, in which text is read by the sweep grammar."""
+    found = []
+    for item in values.items(value):
+        for member in grammar.expand(key, item) if isinstance(item, str) else [item]:
+            if isinstance(member, str) and (hint := grammar.function_hint(member)):
+                raise values.refusal(key, "a number or a list of numbers", member, hint)
+            found.append(check(key, member))
+    return tuple(found)
+
+
+def _distinct_numbers(key: str, value: object, check: Check = values.number) -> tuple[float, ...]:
+    return tuple(dict.fromkeys(numbers(key, value, check)))
+
+
+def names(key: str, value: object) -> tuple[str, ...]:
+    found = tuple(dict.fromkeys(values.name(f"Each of {key}", item) for item in values.items(value)))
+    if not found:
+        raise InputError(f"{key} is empty. Name at least one, or leave the key out.")
+    return found
+
+
+def _measures(key: str, value: object) -> tuple[str, ...]:
+    return names(key, [word for item in names(key, value) for word in grammar.expand(key, item.lower())])
+
+
+def _params(key: str, value: object) -> dict[str, float]:
+    return {name: values.number(f"{key}.{name}", given) for name, given in values.flattened(key, value).items()}
+
+
+def _checked(given: Mapping[str, Any], checks: Mapping[str, Check], prefix: str = "") -> dict[str, Any]:
+    """None stands for the default."""
+    values.check_keys(given, checks, prefix)
+    return {key: checks[key](prefix + key, value) for key, value in given.items() if value is not None}
+
+
+def _options(key: str, value: object) -> Options:
+    given = dataclasses.asdict(value) if isinstance(value, Options) else values.flattened(key, value)
+    return Options(**_checked(given, OPTION_CHECKS, f"{key}."))
+
+
+OPTION_CHECKS: dict[str, Check] = {
+    "cutset": names,
+    "series_reduction": values.boolean,
+    "fd_step": values.positive,
+    "scramblings": partial(values.whole, low=2, high=4096),
+    "paths": partial(values.whole, low=1, high=10_000),
+}
+
+REQUEST_CHECKS: dict[str, Check] = {
+    "measures": _measures,
+    "sense": partial(values.choice, choices=SENSES),
+    "times": _distinct_numbers,
+    "levels": partial(_distinct_numbers, check=values.probability),
+    "wrt": names,
+    "activities": names,
+    "seed": partial(values.whole, low=0, high=2**64 - 1),
+    "sampler": partial(values.choice, choices=SAMPLERS),
+    "common_random_numbers": values.boolean,
+    "params": _params,
+    "options": _options,
+}
+
+
+def make_request(measures: object = None, **keywords: Any) -> Request:
+    """Check and convert users' keyword arguments. Names of measures, activities and parameters are left to the plan."""
+    return Request(**_checked({"measures": measures, **keywords}, REQUEST_CHECKS))

@@ -1,0 +1,23 @@
+"""The keys that say which network is meant. The readers check what they hold."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sanray.api import values
+
+
+def option(key: str, value: object) -> object:
+    """An option of a generator or of `uncertainty`, none of which takes text that reads as a number."""
+    found = values.exact(value)
+    if found is None:
+        return value
+    return int(found) if found == int(found) and abs(found) < 2**63 else values.number(key, value)
+
+
+def source(key: str, value: Any) -> Any:
+    """`network` or `uncertainty`: a group such as {"name": "layered", "layers": "5"} gets its numbers."""
+    if not isinstance(value, Mapping) or "name" not in value or "activities" in value:
+        return value
+    if len(value) == 1:
+        return value["name"]
+    return {name: given if name == "name" else option(f"{key}.{name}", given) for name, given in value.items()}

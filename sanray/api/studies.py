@@ -1,0 +1,82 @@
+"""From keyword arguments to the description of a run."""
+
+import os
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any, TypedDict
+
+from sanray.api import settings, sources, values
+from sanray.errors import InputError
+from sanray.execution import Axis, Cluster, Study
+from sanray.execution.study import CLUSTERS
+
+
+class NetworkKeys(TypedDict, total=False):
+    """The arguments of `load`."""
+
+    uncertainty: str | Mapping[str, Any] | None
+    columns: Mapping[str, str] | None
+    sheet: str | int | None
+
+
+class ModelKeys(NetworkKeys, total=False):
+    """The keys that decide what a replication draws, and what its completion time is."""
+
+    sense: str
+    seed: int
+    sampler: str
+    common_random_numbers: bool
+    params: Mapping[str, Any] | None
+    options: Mapping[str, Any] | None
+
+
+class RunKeys(ModelKeys, total=False):
+    """The other config keys of a run."""
+
+    times: float | str | Iterable[float] | None
+    levels: float | str | Iterable[float] | None
+    wrt: str | Iterable[str] | None
+    activities: str | Iterable[str | int] | None
+    tolerance: float | Mapping[str, float] | None
+
+
+STUDY_KEYS = ("n", "measures", *RunKeys.__annotations__)
+
+
+def check_keywords(keywords: Iterable[str], others: Collection[str] = ()) -> None:
+    """`others` are the caller's own arguments, which a misspelt keyword may have meant too."""
+    values.check_keys(keywords, (*STUDY_KEYS, *others))
+
+
+def make_study(network: Any, axes: tuple[Axis, ...] = (), **keywords: Any) -> Study:
+    check_keywords(keywords)
+    if network is None and not any("network" in axis.keys for axis in axes):
+        raise InputError("No network is given. Name a file (network=plan.csv) or a built-in one (network=fu).")
+    return Study(
+        network=sources.source("network", network),
+        n=settings.replications(keywords.pop("n", None)),
+        tolerance=settings.tolerance(keywords.pop("tolerance", None)),
+        axes=axes,
+        uncertainty=sources.source("uncertainty", keywords.pop("uncertainty", None)),
+        columns=keywords.pop("columns", None),
+        sheet=keywords.pop("sheet", None),
+        request=settings.make_request(**keywords),
+    )
+
+
+def make_cluster(value: object) -> Cluster:
+    given = value if isinstance(value, Mapping) else {"name": value}
+    values.check_keys(given, ("name", "workers", "address"), "cluster.")
+    name, workers, address = given.get("name"), given.get("workers"), given.get("address")
+    return Cluster(
+        "auto" if name is None else values.choice("cluster", name, CLUSTERS),
+        None if workers is None else values.whole("cluster.workers", workers, 1, 1_000_000),
+        None if address is None else values.name("cluster.address", address),
+    )
+
+
+def folder(value: object) -> str | None:
+    if value is None:
+        return None
+    if not isinstance(value, str | os.PathLike) or not os.fspath(value).strip():
+        raise values.refusal("out", "the path of a folder", value)
+    return os.path.expanduser(value)
