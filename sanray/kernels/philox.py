@@ -14,7 +14,7 @@ import numpy as np
 from sanray.kernels.compiler import kernel
 from sanray.kernels.lanes import Lanes, Words
 from sanray.kernels.program import REPLICATION, SCRAMBLING, STREAM
-from sanray.kernels.spans import Counts, Keys, Rows
+from sanray.kernels.spans import Counts, Indices, Keys, Rows
 from sanray.kernels.words import LOW_HALF, half_range, half_spread, halves, join, to_uniforms
 
 _MULTIPLIER_0, _MULTIPLIER_1 = 0xD2511F53, 0xCD9E8D57
@@ -32,13 +32,13 @@ def _round(state: Any, seed: int, number: int) -> Any:
 
 
 @kernel
-def first_rounds(counter: Any, seed: int) -> Any:
+def _first_rounds(counter: Any, seed: int) -> Any:
     """With lanes in the counter's first word only, these two rounds multiply nothing but numbers for each activity."""
     return _round(_round(counter, seed, 0), seed, 1)
 
 
 @kernel
-def last_rounds(state: Any, seed: int) -> tuple[Words, Words]:
+def _last_rounds(state: Any, seed: int) -> tuple[Words, Words]:
     """The four output words, two to a lane with the earlier on top."""
     for number in range(2, _ROUNDS - 1):
         state = _round(state, seed, number)
@@ -59,13 +59,13 @@ def _address(seed: int, cursor: Counts) -> tuple[int, Words, int]:
 @kernel
 def _start(address: tuple[int, Words, int], key: Any) -> Any:
     seed, first, last = address
-    return first_rounds((first, np.int64(key), np.int64(key) >> 32, last), seed)
+    return _first_rounds((first, np.int64(key), np.int64(key) >> 32, last), seed)
 
 
 @kernel
 def _row(address: tuple[int, Words, int], key: Any) -> Words:
     a, b, c, d = _start(address, key)
-    lower, upper = last_rounds((a, b, c, half_spread(d)), address[0])
+    lower, upper = _last_rounds((a, b, c, half_spread(d)), address[0])
     return join(lower, upper)
 
 
@@ -76,15 +76,29 @@ def uniforms(seed: int, key: Any, cursor: Counts) -> Lanes:
 
 
 @kernel
+def _two_rows(address: tuple[int, Words, int], key: Any, other_key: Any) -> tuple[Lanes, Lanes]:
+    """Side by side, so that one's multiplies hide the other's latency."""
+    a, b, c, d = _start(address, key)
+    e, f, g, h = _start(address, other_key)
+    state = join(a, e), join(b, f), join(c, g), join(half_spread(d), half_spread(h))
+    lower, upper = _last_rounds(state, address[0])
+    lower, upper = halves(lower), halves(upper)
+    return to_uniforms(join(lower[0], upper[0])), to_uniforms(join(lower[1], upper[1]))
+
+
+@kernel
 def fill_uniforms(seed: int, keys: Keys, cursor: Counts, out: Rows) -> None:
-    """out[i] = uniforms(seed, keys[i], cursor). Rows go in pairs, so that one's multiplies hide the other's latency."""
+    """out[i] = uniforms(seed, keys[i], cursor)."""
     address = _address(seed, cursor)
     for row in range(0, len(keys), 2):
-        next_row = min(row + 1, len(keys) - 1)
-        a, b, c, d = _start(address, keys[row])
-        e, f, g, h = _start(address, keys[next_row])
-        state = join(a, e), join(b, f), join(c, g), join(half_spread(d), half_spread(h))
-        lower, upper = last_rounds(state, address[0])
-        lower, upper = halves(lower), halves(upper)
-        out[row] = to_uniforms(join(lower[0], upper[0]))
-        out[next_row] = to_uniforms(join(lower[1], upper[1]))
+        other = min(row + 1, len(keys) - 1)
+        out[row], out[other] = _two_rows(address, keys[row], keys[other])
+
+
+@kernel
+def scatter_uniforms(seed: int, keys: Keys, places: Indices, cursor: Counts, out: Rows) -> None:
+    """out[places[i]] = uniforms(seed, keys[i], cursor)."""
+    address = _address(seed, cursor)
+    for row in range(0, len(keys), 2):
+        other = min(row + 1, len(keys) - 1)
+        out[places[row]], out[places[other]] = _two_rows(address, keys[row], keys[other])
