@@ -1,0 +1,63 @@
+"""The unit exponential."""
+
+from sanray.kernels.compiler import kernel
+from sanray.kernels.lanes import Lanes, maximum, where
+from sanray.kernels.laws.law import Law, WeakDerivative
+from sanray.kernels.laws.parts import phantom_at_draw, phantom_at_zero, unit_weight
+from sanray.kernels.spans import Table
+from sanray.kernels.special import HUGE, clamp, exp, expm1, log_complement
+
+
+@kernel
+def quantile(table: Table, u: Lanes) -> Lanes:
+    return -log_complement(u)
+
+
+@kernel
+def cdf(table: Table, z: Lanes) -> Lanes:
+    return where(z > 0.0, -expm1(-z), 0.0)
+
+
+@kernel
+def survival(table: Table, z: Lanes) -> Lanes:
+    return exp(-maximum(z, 0.0))
+
+
+@kernel
+def density(table: Table, z: Lanes) -> Lanes:
+    return where(z >= 0.0, exp(-z), 0.0)
+
+
+@kernel
+def density_slope(table: Table, z: Lanes) -> Lanes:
+    return where(z >= 0.0, -exp(-z), 0.0)
+
+
+@kernel
+def upper_mean(table: Table, z: Lanes) -> Lanes:
+    start = clamp(z, 0.0, HUGE)
+    return (1.0 + start) * exp(-start)
+
+
+@kernel
+def scale_score(table: Table, z: Lanes) -> Lanes:
+    return z - 1.0
+
+
+@kernel
+def phantom_one_stage_more(table: Table, z: Lanes, u: Lanes) -> Lanes:
+    return z - log_complement(u)
+
+
+LAW = Law(
+    quantile=quantile,
+    cdf=cdf,
+    survival=survival,
+    density=density,
+    density_slope=density_slope,
+    density_curvature=density,
+    upper_mean=upper_mean,
+    scale_score=scale_score,
+    weak_location=WeakDerivative(unit_weight, phantom_at_draw, phantom_at_zero),
+    weak_scale=WeakDerivative(unit_weight, phantom_one_stage_more, phantom_at_draw),
+)

@@ -1,0 +1,20 @@
+"""Z = 0."""
+
+from sanray.kernels.compiler import kernel
+from sanray.kernels.lanes import Lanes, where
+from sanray.kernels.laws.law import Law
+from sanray.kernels.laws.parts import zero
+from sanray.kernels.spans import Table
+
+
+@kernel
+def cdf(table: Table, z: Lanes) -> Lanes:
+    return where(z >= 0.0, 1.0, 0.0)
+
+
+@kernel
+def survival(table: Table, z: Lanes) -> Lanes:
+    return where(z < 0.0, 1.0, 0.0)
+
+
+LAW = Law(quantile=zero, cdf=cdf, survival=survival, upper_mean=zero)

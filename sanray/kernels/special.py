@@ -1,0 +1,96 @@
+"""Logarithms and exponentials on lanes, with a relative error of about 1e-15 unless they say otherwise."""
+
+import math
+
+from sanray.kernels.coefficients import EXPM1, LOG, SHORT_EXP2, SHORT_LOG
+from sanray.kernels.compiler import kernel
+from sanray.kernels.lanes import Lanes, as_lanes, as_words, fma, maximum, minimum, to_bits, where
+from sanray.kernels.polynomials import polynomial
+
+INFINITY = math.inf
+NAN = math.nan
+TINY = 2.0**-1022  # the least number with all its digits
+HUGE = 2.0**1023
+
+_LN2 = 0.6931471805599453
+_LN2_REST = 2.3190468138462996e-17  # ln 2 − _LN2
+_LOG2_E = 1 / _LN2
+_ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
+_ONE_BITS = 0x3FF0000000000000
+_FRACTION_BITS = (1 << 52) - 1
+_WHOLE_BITS = 0x4330000000000000  # of 2⁵², whose last place is worth 1
+_ROUNDER = 1.5 * 2.0**52 + 1023  # adding it rounds to a whole number, and leaves that as an exponent in the low bits
+_LEAST_POWER, _MOST_POWER = -708.0, 709.0
+
+
+@kernel
+def _reduce_log(x: Lanes) -> tuple[Lanes, Lanes]:
+    """k and s with x = 2ᵏ (1 + s)/(1 − s), the last factor between √½ and √2."""
+    bits = as_words(x) + (_ONE_BITS - _ROOT_HALF_BITS)
+    fraction = as_lanes((bits & _FRACTION_BITS) + _ROOT_HALF_BITS)
+    return as_lanes((bits >> 52) | _WHOLE_BITS) - (2.0**52 + 1023), (fraction - 1.0) / (fraction + 1.0)
+
+
+@kernel
+def log_positive(x: Lanes) -> Lanes:
+    """ln x, for a finite x of at least TINY. Any other x gives some finite number."""
+    k, s = _reduce_log(x)
+    square = s * s
+    return fma(s * square, polynomial(square, LOG), fma(k, _LN2, s + s))
+
+
+@kernel
+def log(x: Lanes) -> Lanes:
+    """ln x, for any x."""
+    small = x < TINY
+    result = log_positive(where(small, x * 2.0**54, x))
+    if to_bits(small | ~(x < INFINITY)):
+        result = where(small, result - 54 * _LN2, where(x < INFINITY, result, x))
+        result = where(x > 0.0, result, where(x == 0.0, -INFINITY, NAN))
+    return result
+
+
+@kernel
+def log_complement(x: Lanes) -> Lanes:
+    """ln(1 − x), for x from −1 up to but not including 1."""
+    rest = 1.0 - x
+    return log_positive(rest) + ((1.0 - rest) - x)
+
+
+@kernel
+def _reduce_exp(x: Lanes) -> tuple[Lanes, Lanes]:
+    """2ᵏ and m with eˣ = 2ᵏ (1 + m)."""
+    rounded = fma(x, _LOG2_E, _ROUNDER)
+    k = rounded - _ROUNDER
+    r = fma(k, -_LN2_REST, fma(k, -_LN2, x))
+    return as_lanes(as_words(rounded) << 52), r * polynomial(r, EXPM1)
+
+
+@kernel
+def exp(x: Lanes) -> Lanes:
+    """eˣ, for any x: 0 below −708, where arithmetic gets slow, and infinite above 709."""
+    power, rest = _reduce_exp(x)
+    return where(x < _LEAST_POWER, 0.0, where(x > _MOST_POWER, INFINITY, fma(power, rest, power)))
+
+
+@kernel
+def expm1(x: Lanes) -> Lanes:
+    """eˣ − 1, for any x."""
+    power, rest = _reduce_exp(maximum(_LEAST_POWER, x))
+    return where(x > _MOST_POWER, INFINITY, fma(power, rest, power - 1.0))
+
+
+@kernel
+def short_power(x: Lanes, exponent: Lanes) -> Lanes:
+    """x to a power of at most 5, within 2e-11. Both x and the result must lie between TINY and HUGE."""
+    k, s = _reduce_log(x)
+    square, scaled = s * s, s * (exponent * _LOG2_E)
+    twos = fma(scaled * square, polynomial(square, SHORT_LOG), fma(k, exponent, scaled + scaled))
+    rounded = twos + _ROUNDER
+    r, power = twos - (rounded - _ROUNDER), as_lanes(as_words(rounded) << 52)
+    return fma(polynomial(r, SHORT_EXP2), r * power, power)
+
+
+@kernel
+def clamp(x: Lanes, low: float, high: float) -> Lanes:
+    return minimum(maximum(x, low), high)

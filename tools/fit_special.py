@@ -1,0 +1,78 @@
+"""Fit the polynomials of the elementary and normal functions, and write sanray/kernels/coefficients.py.
+
+Run it as `python tools/fit_special.py`. Each is a least-squares fit at many Chebyshev points, which averages out the
+rounding of the reference values.
+"""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+from scipy import special
+
+TARGET = Path(__file__).parents[1] / "sanray" / "kernels" / "coefficients.py"
+POINTS = 2000
+
+CENTRE_END = 6.25  # of w = −ln 4u(1 − u)
+MILLS_PIVOT = 4.0
+
+
+def fit(function: Callable, low: float, high: float, degree: int, origin: float = 0.0) -> list[float]:
+    """Coefficients of the powers of x − origin, lowest first."""
+    angles = np.arccos(np.longdouble(-1)) * (np.arange(POINTS) + 0.5) / POINTS
+    values = function(((high + low) / 2 + (high - low) / 2 * np.cos(angles)).astype(float))
+    series = np.array([(2 if k else 1) * np.mean(values * np.cos(k * angles)) for k in range(degree + 1)])
+    x = Polynomial(np.array([2 * origin - high - low, 2], np.longdouble) / (high - low))
+    return [float(coefficient) for coefficient in Chebyshev(series)(x).coef]
+
+
+def log_remainder(square: np.ndarray) -> np.ndarray:
+    """(ln((1 + s)/(1 − s)) − 2s)/s³, of s²."""
+    return sum(2 * square**k / (2 * k + 3) for k in reversed(range(20)))
+
+
+def quantile_ratio(w: np.ndarray) -> np.ndarray:
+    """Φ⁻¹(u)/(u − 1/2), of w = −ln 4u(1 − u)."""
+    x = np.sqrt(-np.expm1(-w))
+    far = -special.ndtri(np.exp(-w) / (2 + 2 * x))
+    return 2 * np.where(x < 0.5, math.sqrt(2) * special.erfinv(x), far) / x
+
+
+def tail_ratio(log_w: np.ndarray) -> np.ndarray:
+    return quantile_ratio(np.exp(log_w)) / np.sqrt(np.exp(log_w))
+
+
+def scaled_mills(t: np.ndarray) -> np.ndarray:
+    """(x + pivot) exp(x²/2) (1 − Φ(x)), of t = x/(x + pivot)."""
+    x = MILLS_PIVOT * t / (1 - t)
+    return (x + MILLS_PIVOT) * special.erfcx(x / math.sqrt(2)) / 2
+
+
+def main() -> None:
+    half_step = math.log(2) / 2
+    constants = {
+        "LOG": fit(log_remainder, 0, (3 - math.sqrt(8)) ** 2, 5),
+        "EXPM1": fit(special.exprel, -half_step, half_step, 10),
+        "SHORT_LOG": fit(log_remainder, 0, (3 - math.sqrt(8)) ** 2, 3),
+        "SHORT_EXP2": fit(lambda r: math.log(2) * special.exprel(r * math.log(2)), -0.5, 0.5, 7),
+        "CENTRE_END": CENTRE_END,
+        "CENTRE": fit(quantile_ratio, 0, CENTRE_END, 21, CENTRE_END / 2),
+        "TAIL_ORIGIN": 4.2,
+        "TAIL": fit(tail_ratio, math.log(CENTRE_END), math.log(700), 27, 4.2),
+        "MILLS_PIVOT": MILLS_PIVOT,
+        "MILLS": fit(scaled_mills, 0, 1, 21, 0.5),
+    }
+    lines = [
+        '"""Written by tools/fit_special.py, which says what each polynomial stands for. Lowest power first."""',
+        "",
+    ]
+    for name, value in constants.items():
+        listed = isinstance(value, list)
+        lines += [f"{name} = (", *(f"    {item!r}," for item in value), ")"] if listed else [f"{name} = {value!r}"]
+    TARGET.write_text("\n".join(lines) + "\n")
+
+
+if __name__ == "__main__":
+    main()
