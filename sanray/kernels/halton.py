@@ -11,14 +11,13 @@ whose digits are the shifts for the zeros that follow it. The work then grows wi
 from typing import Any
 
 from sanray.kernels.compiler import kernel
-from sanray.kernels.lanes import WIDTH, Lanes, as_words, floor, fma, minimum, spread, where
+from sanray.kernels.lanes import WIDTH, Lanes, Words, as_words, floor, fma, minimum, to_bits, where
 from sanray.kernels.program import REPLICATION
 from sanray.kernels.scrambling import random_word, scrambling_key
 from sanray.kernels.spans import Counts, Indices, Rows
 from sanray.kernels.words import MANTISSA, from_shorts, mix, short_range, to_shorts, to_uniforms
 
-_SHUFFLES = 3
-_CHOOSER = 0x5851F42D4C957F2D
+_MULTIPLIER = 0x5851F42D4C957F2D
 
 
 @kernel
@@ -30,43 +29,51 @@ def _divide(x: Lanes, base: float) -> tuple[Lanes, Lanes]:
 
 
 @kernel
-def _shuffled(digit: Lanes, base: int, bits: int, key: Any, dimension: int) -> Lanes:
-    """Hash the 2^bits lowest digits, which are more than half of them, turn the range round, and repeat."""
-    x, mask = to_shorts(digit), (1 << bits) - 1
-    for number in range(_SHUFFLES):
-        word = random_word(key, dimension, number)
-        hashed = x * (word | 1) + (word >> 16) & mask
-        hashed = (hashed ^ hashed >> (bits + 1) // 2) * (word >> 32 | 1) & mask
-        x = base - 1 - where(x <= mask, hashed ^ hashed >> (bits + 1) // 2, x)
+def _shuffled(digit: Lanes, base: int, words: tuple[int, int]) -> Lanes:
+    """Hash within the next power of two, again and again, until the digit is back below the base (cycle walking)."""
+    bits = 1
+    while base > 1 << bits:
+        bits += 1
+    x = to_shorts(digit)
+    walking = x < base
+    while to_bits(walking):
+        hashed = x
+        for word in (words[0], words[0] >> 32, words[1], words[1] >> 32):
+            hashed = hashed * (word | 1) + (word >> 16) & (1 << bits) - 1
+            hashed ^= hashed >> (bits + 1) // 2
+        x = where(walking, hashed, x)
+        walking = x >= base
     return from_shorts(x)
 
 
 @kernel
+def _node(prefix: Lanes, salt: int) -> Words:
+    return mix(as_words(prefix + 2.0**52) * _MULTIPLIER + salt)
+
+
+@kernel
 def _coordinate(first: int, base: int, key: Any, dimension: int) -> Lanes:
-    bits, size = 1, float(base)
-    while base >> bits + 1:
-        bits += 1
+    size = float(base)
     higher, prefix = _divide(from_shorts(short_range()) + float(first), size)
+    shuffled = _shuffled(prefix, base, (random_word(key, dimension, 0), random_word(key, dimension, 1)))
+    shift = (random_word(key, dimension, 2) & MANTISSA) % base
+    factor = 1 + (random_word(key, dimension, 3) & MANTISSA) % (base - 1)
+    _, digits = _divide(fma(shuffled, factor, shift), size)
 
-    shift = (random_word(key, dimension, _SHUFFLES) & MANTISSA) % base
-    factor = 1 + (random_word(key, dimension, _SHUFFLES + 1) & MANTISSA) % (base - 1)
-    _, digits = _divide(fma(_shuffled(prefix, base, bits, key, dimension), factor, shift), size)
-
-    salt = random_word(key, dimension, _SHUFFLES + 2)
-    node = mix(as_words(prefix + 2.0**52) * _CHOOSER + salt)
+    salt = random_word(key, dimension, 4)
+    node = _node(prefix, salt)
     rest, cells = to_uniforms(node), size
     while cells < first + WIDTH:
         higher, digit = _divide(higher, size)
-        shifts = floor(rest * size)
-        node = node * _CHOOSER + 1
-        factors = floor(fma(to_uniforms(node >> 12), size - 1, 1.0))
-        digits = fma(digits, size, _divide(fma(digit, minimum(factors, size - 1), shifts), size)[1])
+        node = node * _MULTIPLIER + 1
+        shifts, factors = floor(rest * size), 1 + floor(to_uniforms(node >> 12) * (size - 1))
+        digits = fma(digits, size, _divide(fma(digit, factors, shifts), size)[1])
         prefix = fma(digit, cells, prefix)
-        fresh = mix(as_words(prefix + 2.0**52) * _CHOOSER + salt)
+        fresh = _node(prefix, salt)
         rest = where(digit > 0, to_uniforms(fresh), rest * size - shifts)
         node = where(digit > 0, fresh, node)
         cells *= size
-    return (minimum(floor((digits + rest) * (2.0**52 / cells)), spread(MANTISSA)) + 0.5) * 2.0**-52
+    return (minimum(floor((digits + rest) * (2.0**52 / cells)), MANTISSA) + 0.5) * 2.0**-52
 
 
 @kernel

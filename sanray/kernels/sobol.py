@@ -46,8 +46,8 @@ def _reseed(rows: SobolRows, seed: int, cursor: Counts) -> None:
 
 
 @kernel
-def _points(directions: Indices, first: int) -> Shorts:
-    """The Gray code of first + lane is that of `first` xor that of the lane."""
+def unscrambled(directions: Indices, first: int) -> Shorts:
+    """The points from `first` on, reversed. The Gray code of first + lane is that of `first` xor that of the lane."""
     code, shared = first ^ first >> 1, 0
     while code:
         shared ^= directions[trailing_zeros(code)]
@@ -74,5 +74,5 @@ def fill_sobol(seed: int, rows: SobolRows, cursor: Counts, out: Rows) -> None:
     _reseed(rows, seed, cursor)
     first = cursor[REPLICATION] & (1 << BITS) - 1
     for row in range(len(rows.places)):
-        x = _points(after(rows.directions, rows.dimensions[row] * BITS), first)
+        x = unscrambled(after(rows.directions, rows.dimensions[row] * BITS), first)
         out[rows.places[row]] = _scrambled(x, after(rows.seeds, row * SEEDS))

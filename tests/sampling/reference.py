@@ -3,23 +3,40 @@
 import numpy as np
 
 from sanray.kernels.lanes import WIDTH
-from sanray.kernels.program import SCRAMBLING, STREAM, Program, Slot, new_rows
+from sanray.kernels.program import SCRAMBLING, STREAM, Program, Slot
+from sanray.sampling import make_sampler
+from sanray.sampling.keys import activity_keys
 
 LOW = 0xFFFFFFFF
 
 
-def draw(sampler, count, first=0, scrambling=0, stream=0, rows=None):
-    """A sampler's uniforms: a row for each replication, a column for each of `rows`."""
-    rows = np.arange(len(sampler.keys)) if rows is None else np.asarray(rows)
+def sampler_of(name, dimensions, seed=0):
+    keys = activity_keys(f"a{row}" for row in range(len(dimensions)))
+    return make_sampler(name, seed, keys, np.array(list(dimensions)))
+
+
+def _collect(sampler, rows, count, first, numbers, stream):
     slot = Slot()
     program = Program(moving=slot)
     sampler.add_stages(program, rows, slot)
-    out = new_rows(count // WIDTH * len(rows), np.nan)
-    program.aim(slot, out)
-    program.cursor[[SCRAMBLING, STREAM]] = scrambling, stream
     sampler.prepare(first + count)
-    program.run(first, count, len(rows) * WIDTH * 8)
-    return out.reshape(-1, len(rows), WIDTH).transpose(0, 2, 1).reshape(count, len(rows))
+    out = np.full((len(numbers), count // WIDTH, len(rows), WIDTH), np.nan)
+    for scrambling, block in zip(numbers, out, strict=True):
+        program.aim(slot, block)
+        program.cursor[SCRAMBLING], program.cursor[STREAM] = scrambling, stream
+        program.run(first, count, len(rows) * WIDTH * 8)
+    return out.swapaxes(2, 3).reshape(len(numbers), count, len(rows))
+
+
+def draw(sampler, count, first=0, scrambling=0, stream=0, rows=None):
+    """A sampler's uniforms: a row for each replication, a column for each of `rows`."""
+    rows = np.arange(len(sampler.keys)) if rows is None else np.array(rows, np.int64)
+    return _collect(sampler, rows, count, first, [scrambling], stream)[0]
+
+
+def scramblings(sampler, count, how_many, first=0, stream=0):
+    """`draw` for each of the first scramblings."""
+    return _collect(sampler, np.arange(len(sampler.keys)), count, first, range(how_many), stream)
 
 
 def philox(counter, key):
