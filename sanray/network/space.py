@@ -1,0 +1,113 @@
+"""The durations of a network over all the points of a sweep."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sanray.arrays import Floats, Ints
+from sanray.errors import InputError
+from sanray.network.durations import Durations
+from sanray.network.model import Network
+from sanray.network.parameters import Parameters, check_magnitude
+from sanray.request import ParameterAxis
+
+Fill = Callable[[Durations, Ints], np.ndarray]  # of some durations, and the rows of the table that they are for
+
+_CHUNK = 1 << 17
+
+
+class _Cases(NamedTuple):
+    """Some of the states that a swept activity goes through."""
+
+    alike: list[int]  # the activities that go through the same states
+    durations: Durations
+    values: Floats  # the swept parameters in each state; NaN for those that do not bear on it
+
+
+class Space:
+    """Checks every point. `reference` is the middle of each axis, where choices that hold for all points are made."""
+
+    def __init__(self, network: Network, overrides: Mapping[str, float], axes: Sequence[ParameterAxis]) -> None:
+        self.axes = tuple(axes)
+        self.names = [name for axis in axes for name in axis.names]
+        if len(set(self.names)) < len(self.names):
+            twice = next(name for name in self.names if self.names.count(name) > 1)
+            raise InputError(f"params.{twice} is swept twice.")
+        for axis in axes:
+            for name, values in zip(axis.names, axis.values.T, strict=True):
+                check_magnitude(name, values)
+        self.middle = np.array([value for axis in axes for value in axis.values[len(axis.values) // 2]], np.float64)
+        self.parameters = Parameters(network, {**overrides, **dict(zip(self.names, self.middle, strict=True))})
+        self.feeds = np.full(self.parameters.cells.shape, -1)  # which swept parameter sets each cell
+        for column, name in enumerate(self.names):
+            for cell in self.parameters.cells_of(name):
+                self.feeds[cell] = column
+        self.swept = (self.feeds >= 0).any(axis=1)
+        self.reference = Durations(self.parameters.family, self.parameters.cells)
+        self._alike: dict[bytes, list[int]] = {}
+        for position in self.swept.nonzero()[0].tolist():
+            key = self.reference.family[position], self.reference.cells[position], self.feeds[position]
+            self._alike.setdefault(b"".join(part.tobytes() for part in key), []).append(position)
+        self._check()
+
+    def _check(self) -> None:
+        for alike, durations, values in self._cases():
+            faults = [(rows[0], cause) for rows, cause in durations.faults()]
+            if faults:
+                row, cause = min(faults)
+                point = [f"{n} = {v:.12g}" for n, v in zip(self.names, values[row], strict=True) if not np.isnan(v)]
+                where = f", at the point of the sweep where {' and '.join(point)}"
+                raise self.parameters.impossible(alike[0], durations.cells[row], cause, where)
+        self.reference = self.parameters.durations()
+
+    def _cases(self) -> Iterator[_Cases]:
+        """Each swept activity over just the axes that reach it."""
+        starts = np.cumsum([0] + [len(axis.names) for axis in self.axes])
+        for alike in self._alike.values():
+            fed = np.unique(self.feeds[alike[0]][self.feeds[alike[0]] >= 0])
+            axis_of = np.searchsorted(starts, fed, side="right") - 1
+            reaching = np.unique(axis_of).tolist()
+            sizes = [len(self.axes[axis].values) for axis in reaching]
+            total = math.prod(sizes)
+            for first in range(0, total, _CHUNK):
+                steps = np.unravel_index(np.arange(first, min(first + _CHUNK, total)), sizes)
+                values = np.full((len(self.names), len(steps[0])), np.nan).T
+                for column, axis in zip(fed, axis_of, strict=True):
+                    values[:, column] = self.axes[axis].values[steps[reaching.index(axis)], column - starts[axis]]
+                yield _Cases(alike, self.at(np.array(alike[:1]), values), values)
+
+    def at(self, positions: Ints, values: Floats) -> Durations:
+        """Some activities at each of some points, point by point."""
+        feeds = self.feeds[positions]
+        cells = np.where(feeds >= 0, values[:, feeds], self.reference.cells[positions])
+        return Durations(np.tile(self.reference.family[positions], len(values)), cells.reshape(-1, feeds.shape[1]))
+
+    def greatest(self, fact: Callable[[Durations], np.ndarray]) -> np.ndarray:
+        """For each activity, the most that a fact reaches at any point: for a truth value, whether it ever holds."""
+        found = np.array(fact(self.reference))
+        for alike, durations, _ in self._cases():
+            found[alike] = np.maximum(found[alike], fact(durations).max(axis=0))
+        return found
+
+    def changes(self, fill: Fill, positions: Ints, values: Floats) -> tuple[Ints, np.ndarray]:
+        """The rows of a table that differ between points, and those rows at each point."""
+        rows = self.swept[positions].nonzero()[0]
+        if not len(rows):
+            return rows, np.zeros((len(values), 0))
+        filled = fill(self.at(positions[rows], values), np.tile(rows, len(values)))
+        return rows, filled.reshape(len(values), len(rows), *filled.shape[1:])
+
+    def table(self, fill: Fill, positions: Ints) -> np.ndarray:
+        """A row for each of `positions`, at the reference point."""
+        return fill(self.reference.take(positions), np.arange(len(positions)))
+
+    def tables(self, fill: Fill, positions: Ints, values: Floats) -> np.ndarray:
+        """The same at each of some points."""
+        table = self.table(fill, positions)
+        rows, changed = self.changes(fill, positions, values)
+        tables = np.repeat(table[None], len(values), axis=0)
+        if len(rows):
+            tables[:, rows] = changed
+        return tables
