@@ -40,8 +40,9 @@ def quantile_ratio(w: np.ndarray) -> np.ndarray:
     return 2 * np.where(x < 0.5, math.sqrt(2) * special.erfinv(x), far) / x
 
 
-def tail_ratio(log_w: np.ndarray) -> np.ndarray:
-    return quantile_ratio(np.exp(log_w)) / np.sqrt(np.exp(log_w))
+def tail_ratio(r: np.ndarray) -> np.ndarray:
+    """The same over √w, of r = 1/√w."""
+    return quantile_ratio(r**-2) * r
 
 
 def scaled_mills(t: np.ndarray) -> np.ndarray:
@@ -58,14 +59,14 @@ def main() -> None:
         "SHORT_LOG": fit(log_remainder, 0, (3 - math.sqrt(8)) ** 2, 3),
         "SHORT_EXP2": fit(lambda r: math.log(2) * special.exprel(r * math.log(2)), -0.5, 0.5, 7),
         "CENTRE_END": CENTRE_END,
-        "CENTRE": fit(quantile_ratio, 0, CENTRE_END, 21, CENTRE_END / 2),
-        "TAIL_ORIGIN": 4.2,
-        "TAIL": fit(tail_ratio, math.log(CENTRE_END), math.log(700), 27, 4.2),
+        "CENTRE": fit(quantile_ratio, 0, CENTRE_END, 20, CENTRE_END / 2),
+        "TAIL_ORIGIN": 0.22,
+        "TAIL": fit(tail_ratio, 700**-0.5, CENTRE_END**-0.5, 35, 0.22),
         "MILLS_PIVOT": MILLS_PIVOT,
         "MILLS": fit(scaled_mills, 0, 1, 21, 0.5),
     }
     lines = [
-        '"""Written by tools/fit_special.py, which says what each polynomial stands for. Lowest power first."""',
+        '"""Written by tools/fit_special.py, which says what each stands for. Lowest power first."""',
         "",
     ]
     for name, value in constants.items():

@@ -14,12 +14,13 @@ FAR = 40.0  # the density and the tail are 0 from here on
 
 @kernel
 def normal_quantile(u: Lanes) -> Lanes:
-    """For u from 1e-300 on. Φ⁻¹(u)/(u − ½) is smooth in w = −ln 4u(1 − u), so that one polynomial serves 99.9% of draws."""
+    """For u from 1e-300 on. Φ⁻¹(u)/(u − ½) is smooth in w = −ln 4u(1 − u): one polynomial serves 99.9% of u."""
     w = -log_positive((4.0 * u) * (1.0 - u))
     ratio = polynomial(w - CENTRE_END / 2, CENTRE)
     in_tail = w > CENTRE_END
     if to_bits(in_tail):
-        ratio = where(in_tail, sqrt(w) * polynomial(log_positive(w) - TAIL_ORIGIN, TAIL), ratio)
+        root = sqrt(w)
+        ratio = where(in_tail, root * polynomial(1.0 / root - TAIL_ORIGIN, TAIL), ratio)
     return (u - 0.5) * ratio
 
 

@@ -4,8 +4,11 @@ import numpy as np
 
 from sanray.arrays import Floats
 from sanray.kernels.compiler import kernel
-from sanray.kernels.lanes import Lanes, spread
+from sanray.kernels.lanes import Lanes, Mask, spread
 from sanray.kernels.spans import Table
+from sanray.kernels.special import TINY
+
+NEAR_EDGE = 1e-150  # the least distance from an edge that formulae divide by: its square is still above TINY
 
 
 @kernel
@@ -26,6 +29,12 @@ def phantom_at_one(table: Table, z: Lanes, u: Lanes) -> Lanes:
 @kernel
 def phantom_at_draw(table: Table, z: Lanes, u: Lanes) -> Lanes:
     return z
+
+
+@kernel
+def past_edge(z: Lanes, power: float) -> Mask:
+    """Where a density that starts as z^(power − 1) counts. At 0 itself, only if it is finite and positive there."""
+    return z >= (0.0 if power == 1.0 else TINY)
 
 
 def unit_weight(shapes: Floats) -> Floats:

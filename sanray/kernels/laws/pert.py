@@ -1,0 +1,166 @@
+"""The beta law with α + β = 6, by polynomials that tools/fit_pert.py fits.
+
+Each function has a lower side and, by the symmetry of (z, α) and (1 − z, β), an upper one. On the lower side
+F(z) = z^α H(z), and the quantile is t P(t) with t = w/(1 − 0.7 w) and w = u^(1/α). H and P are analytic, and twelve
+terms give them to a few parts in 1e10.
+"""
+
+import functools
+from pathlib import Path
+
+import numpy as np
+
+from sanray.arrays import Floats
+from sanray.kernels.compiler import kernel
+from sanray.kernels.lanes import Lanes, Mask, fma, maximum, minimum, spread, to_bits, where
+from sanray.kernels.laws.beta_density import ALPHA, BETA, curvature_factor, edge_logs, has_density, slope_factor
+from sanray.kernels.laws.law import Law
+from sanray.kernels.polynomials import split_polynomial
+from sanray.kernels.spans import Table
+from sanray.kernels.special import clamp, log_positive, short_power
+
+TERMS = 12
+BEND = 0.7
+ALPHA_ROOT, BETA_ROOT, SPLIT, MIDDLE, HEIGHT, MEAN_LOGIT = range(2, 8)  # HEIGHT is 1/B(α, β)
+P = 8  # each polynomial's lower side is followed by its upper
+H = P + 2 * TERMS
+H_BY_SHAPE = H + 2 * TERMS
+COLUMNS = H_BY_SHAPE + 2 * TERMS
+
+_NEAREST = 1e-60  # to an edge, so that its fifth power does not underflow
+_ROWS_IN_CACHE = 512
+
+
+@functools.cache
+def _coefficients() -> Floats:
+    """By power of x², then even or odd part, then column; x is (α − 3)/2."""
+    powers = np.load(Path(__file__).with_name("pert_coefficients.npy"))
+    return powers.reshape(-1, 2, powers.shape[1], 1)
+
+
+def _fill(table: Floats, alpha: Floats) -> None:
+    x = (alpha - 3) / 2
+    square = x * x
+    parts = np.zeros((*_coefficients().shape[1:3], len(x)))
+    for coefficients in _coefficients()[::-1]:
+        parts *= square
+        parts += coefficients
+    even, odd = parts[0], parts[1] * x
+    lower, upper = (even + odd).T, (even - odd).T
+    table[:, :SPLIT] = np.column_stack([alpha, 6 - alpha, 1 / alpha, 1 / (6 - alpha)])
+    table[:, SPLIT:P] = lower[:, : P - SPLIT]
+    for start, first in zip((P, H, H_BY_SHAPE), range(P - SPLIT, lower.shape[1], TERMS), strict=True):
+        table[:, start : start + TERMS] = lower[:, first : first + TERMS]
+        table[:, start + TERMS : start + 2 * TERMS] = upper[:, first : first + TERMS]
+
+
+def tables(shapes: Floats) -> Floats:
+    table = np.empty((len(shapes), COLUMNS))
+    for start in range(0, len(shapes), _ROWS_IN_CACHE):
+        rows = slice(start, start + _ROWS_IN_CACHE)
+        _fill(table[rows], shapes[rows, 0])
+    return table
+
+
+@kernel
+def quantile(table: Table, u: Lanes) -> Lanes:
+    upper = u > table[SPLIT]
+    w = short_power(where(upper, 1.0 - u, u), where(upper, table[BETA_ROOT], table[ALPHA_ROOT]))
+    t = w / fma(w, -BEND, 1.0)
+    from_edge = t * split_polynomial(t - table[MIDDLE], upper, table, P, TERMS)
+    return where(upper, 1.0 - from_edge, from_edge)
+
+
+@kernel
+def _side(table: Table, z: Lanes) -> tuple[Mask, Lanes, Lanes]:
+    """Whether the upper edge is the nearer, the distance to that edge, and its power."""
+    upper = z > 0.5
+    return upper, maximum(minimum(z, 1.0 - z), _NEAREST), where(upper, table[BETA], table[ALPHA])
+
+
+@kernel
+def _nearer_tail(table: Table, z: Lanes) -> Lanes:
+    inside = (z > 0.0) & (z < 1.0)
+    if not to_bits(inside):
+        return spread(0.0)
+    upper, x, power = _side(table, z)
+    return where(inside, short_power(x, power) * split_polynomial(x - 0.25, upper, table, H, TERMS), 0.0)
+
+
+@kernel
+def cdf(table: Table, z: Lanes) -> Lanes:
+    tail = _nearer_tail(table, z)
+    return where(z > 0.5, 1.0 - tail, tail)
+
+
+@kernel
+def survival(table: Table, z: Lanes) -> Lanes:
+    tail = _nearer_tail(table, z)
+    return where(z > 0.5, tail, 1.0 - tail)
+
+
+@kernel
+def density(table: Table, z: Lanes) -> Lanes:
+    inside = has_density(table, z)
+    if not to_bits(inside):
+        return spread(0.0)
+    _, x, power = _side(table, z)
+    rest = 1.0 - x
+    square = rest * rest
+    return where(inside, short_power(x / rest, power - 1.0) * (table[HEIGHT] * square * square), 0.0)
+
+
+@kernel
+def density_slope(table: Table, z: Lanes) -> Lanes:
+    return density(table, z) * slope_factor(table, maximum(z, _NEAREST))
+
+
+@kernel
+def density_curvature(table: Table, z: Lanes) -> Lanes:
+    return density(table, z) * curvature_factor(table, maximum(z, _NEAREST))
+
+
+@kernel
+def upper_mean(table: Table, z: Lanes) -> Lanes:
+    start = clamp(z, 0.0, 1.0)
+    return fma(table[ALPHA], survival(table, z), start * (1.0 - start) * density(table, z)) / 6.0
+
+
+@kernel
+def shape_score(table: Table, z: Lanes) -> Lanes:
+    log_z, log_rest = edge_logs(table, z)
+    return log_z - log_rest - table[MEAN_LOGIT]
+
+
+@kernel
+def shape_slope(table: Table, z: Lanes) -> Lanes:
+    """−(∂F/∂α)/f, with β = 6 − α."""
+    upper, x, power = _side(table, z)
+    ratio = split_polynomial(x - 0.25, upper, table, H, TERMS)
+    moved = fma(log_positive(x), ratio, split_polynomial(x - 0.25, upper, table, H_BY_SHAPE, TERMS))
+    return moved * x * short_power(1.0 - x, power - 5.0) * (-1.0 / table[HEIGHT])
+
+
+@kernel
+def excess_by_shape(table: Table, z: Lanes) -> Lanes:
+    """The excess is (α/6 − z) S + z (1 − z) f/6."""
+    if not to_bits((z > 0.0) & (z < 1.0)):
+        return survival(table, z) / 6.0
+    x = clamp(z, 0.0, 1.0)
+    moved = fma(fma(x, -6.0, table[ALPHA]), shape_slope(table, x), x * (1.0 - x) * shape_score(table, x))
+    return fma(where(z > 0.0, density(table, z), 0.0), moved, survival(table, z)) / 6.0
+
+
+LAW = Law(
+    quantile=quantile,
+    cdf=cdf,
+    survival=survival,
+    tables=tables,
+    density=density,
+    density_slope=density_slope,
+    density_curvature=density_curvature,
+    upper_mean=upper_mean,
+    shape_scores=(shape_score,),
+    shape_slopes=(shape_slope,),
+    excess_by_shape=(excess_by_shape,),
+)
