@@ -1,0 +1,21 @@
+# Battersby's network, rebuilt from the incidence table of Fishman (1983), with its rates read as means.
+activities:
+  - {id: e1, from: 2, to: 3, distribution: exponential, mean: 16}
+  - {id: e2, from: 4, to: 6, distribution: exponential, mean: 16}
+  - {id: e3, from: 4, to: 6, distribution: exponential, mean: 8}
+  - {id: e4, from: 3, to: 4, distribution: exponential, mean: 6}
+  - {id: e5, from: 2, to: 5, distribution: exponential, mean: 16}
+  - {id: e6, from: 2, to: 7, distribution: exponential, mean: 40}
+  - {id: e7, from: 2, to: 8, distribution: exponential, mean: 24}
+  - {id: e8, from: 8, to: 9, distribution: exponential, mean: 16}
+  - {id: e9, from: 9, to: 10, distribution: exponential, mean: 16}
+  - {id: e10, from: 9, to: 10, distribution: exponential, mean: 24}
+  - {id: e11, from: 10, to: 11, distribution: exponential, mean: 8}
+  - {id: e12, from: 8, to: 11, distribution: exponential, mean: 4}
+  - {id: e13, from: 6, to: 12, distribution: exponential, mean: 36}
+  - {id: e14, from: 5, to: 12, distribution: exponential, mean: 12}
+  - {id: e15, from: 7, to: 12, distribution: exponential, mean: 8}
+  - {id: e16, from: 11, to: 12, distribution: exponential, mean: 24}
+  - {id: e17, from: 1, to: 2, distribution: exponential, mean: 8}
+  - {id: e18, from: 12, to: 13, distribution: exponential, mean: 24}
+  - {id: dummy, from: 5, to: 6, distribution: constant, value: 0}

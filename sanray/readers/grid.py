@@ -1,0 +1,89 @@
+"""What every tabular format is turned into before it is understood: rows of text."""
+
+import logging
+import re
+import unicodedata
+import warnings
+from dataclasses import dataclass, field
+from typing import Literal
+
+from sanray import limits
+from sanray.errors import InputError, SanrayWarning
+
+_INVISIBLE = re.compile("[\u200b\u2060\ufeff\u00ad\u200e\u200f\x1a]")
+
+
+class Number(str):
+    """A cell that its format holds as a number, so that its point is a decimal point in any language."""
+
+    __slots__ = ()
+
+
+class Items(str):
+    """A cell that its format holds as a list."""
+
+    items: tuple[str, ...]
+
+    @classmethod
+    def of(cls, items: list[str]) -> "Items":
+        cell = cls(", ".join(filter(None, items)))
+        cell.items = tuple(items)
+        return cell
+
+
+class Unreadable(str):
+    """A cell, such as a date, that is a fault if its column is used."""
+
+    cause: str
+
+    @classmethod
+    def of(cls, shown: str, cause: str) -> "Unreadable":
+        cell = cls(shown)
+        cell.cause = cause
+        return cell
+
+
+class CellError(Exception):
+    """Why one cell cannot be read. The caller knows where the cell is."""
+
+
+@dataclass
+class Grid:
+    """Row i is row `first_row + i` in messages. Rows may differ in length, and an empty cell is ""."""
+
+    source: str
+    rows: list[list[str]]
+    first_row: int = 1
+    keyed: bool = False  # rows[0] is the header for certain
+    delimiter: Literal[",", ";", "\t", "|"] | None = None
+    params: dict[str, float] = field(default_factory=dict)
+
+
+def tidy(text: str) -> str:
+    """Text without stray or invisible spaces, its accents composed."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).replace("\xa0", " ")
+    return text.strip()
+
+
+def folded(text: str) -> str:
+    """Text in lower case without accents, for comparing words."""
+    if text.isascii():
+        return text.lower()
+    return "".join(
+        letter for letter in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(letter)
+    )
+
+
+def check_shape(source: str, columns: int, cells: int) -> None:
+    for count, limit, what in ((columns, limits.COLUMNS, "columns"), (cells, limits.CELLS, "cells")):
+        if count > limit:
+            raise InputError(f"{source} has {count:,} {what} or more; the limit is {limit:,}.")
+
+
+def note(source: str, text: str) -> None:
+    logging.getLogger("sanray").info("%s: %s", source, text)
+
+
+def warn(source: str, text: str) -> None:
+    warnings.warn(f"{source}: {text}", SanrayWarning, stacklevel=2)

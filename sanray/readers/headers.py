@@ -1,0 +1,163 @@
+"""Finds the header of a table, and what each of its cells may mean."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from itertools import islice, zip_longest
+from typing import Any, NamedTuple
+
+from sanray.errors import InputError, suggestion
+from sanray.readers.grid import Grid, folded
+from sanray.readers.records import cell
+from sanray.readers.units import UNITS, Unit
+from sanray.readers.vocabulary import HEADER_SETS, HEADERS, JOINING_WORDS, TIME_WORDS
+
+ROLES = tuple(role for role in HEADERS if role not in ("label", "expected"))
+TIME_ROLES = ("duration", "expected", "value", "low", "mode", "high", "mean", "sd", "variance", "scale", "shift", "lag")
+NAMING_ROLES = ("id", "label", "wbs", "name")
+LINK_ROLES = ("predecessors", "successors")
+CHOSEN = -1  # the rank of a column that the user named
+_SEARCHED_ROWS = 50
+_MEANINGS = {
+    spelling: (role, rank) for role, ranks in HEADERS.items() for rank, words in enumerate(ranks) for spelling in words
+}
+
+Chosen = Mapping[str, str | None]  # `columns=`: a role's header, or None where no column is to have that role
+
+
+class Heading(NamedTuple):
+    text: str
+    role: str | None = None
+    rank: int = 0  # the lowest wins the role
+    unit: Unit | None = None
+    key: str = ""  # the text without unit, case and punctuation
+
+
+def parse_columns(columns: Any) -> Chosen:
+    """`columns=` maps a role to a header. The other way round, as pandas renames, is understood too."""
+    if columns is None:
+        return {}
+    if not isinstance(columns, Mapping):
+        raise InputError('columns must map a role to a header, such as {"duration": "Est."}.')
+    chosen = {}
+    for key, value in columns.items():
+        role, header = str(cell(key)), str(cell(value))
+        if role.lower() not in ROLES and header.lower() in ROLES:
+            role, header = header, role
+        if role.lower() not in ROLES:
+            raise InputError(f"columns: '{role}' is not one of {', '.join(ROLES)}.{suggestion(role, ROLES)}")
+        chosen[role.lower()] = header or None
+    return chosen
+
+
+def plain(text: str) -> str:
+    return " ".join(folded(text).split())
+
+
+def find_header(grid: Grid, chosen: Chosen) -> tuple[int, list[Heading]]:
+    """The index of the header's last row, and its headings: those of the row that names the most roles."""
+    if grid.keyed:
+        return 0, _headings(grid.rows[0], chosen)
+    best: tuple[int, list[Heading]] = (0, [])
+    above: list[Heading] = []
+    for index, row in islice(((i, row) for i, row in enumerate(grid.rows) if any(row)), _SEARCHED_ROWS):
+        headings = _headings(row, chosen)
+        if _score(headings) > _score(best[1]):
+            best = (index, headings)
+        if above and best[0] >= index - 1 and (both := _two_rows(above, headings)):
+            best = (index, both)
+        above = headings
+    return best
+
+
+def header_merit(grid: Grid, chosen: Chosen) -> float:
+    """At least 1 if the grid has the header of an activity table, and more for each role that it names."""
+    headings = find_header(grid, chosen)[1]
+    roles = {heading.role for heading in headings}
+    complete = roles & {*TIME_ROLES} and roles & {*LINK_ROLES, "from"}
+    return bool(complete) + _score(headings) / 100
+
+
+def _score(headings: list[Heading]) -> int:
+    return len({heading.role for heading in headings} - {None})
+
+
+def _two_rows(upper: list[Heading], lower: list[Heading]) -> list[Heading] | None:
+    """A header in two rows, such as "Duration (days)" merged over "Min", "Likely" and "Max"."""
+    if _score(upper) < 2 or sum(heading.role in TIME_ROLES for heading in lower) < 2:
+        return None
+    if any(heading.text[:1].isdigit() for heading in lower):
+        return None
+    joined = []
+    unit = None
+    for top, bottom in zip_longest(upper, lower, fillvalue=Heading("")):
+        unit = top.unit if top.text else unit
+        joined.append(bottom._replace(unit=bottom.unit or unit) if bottom.text else top)
+    return joined
+
+
+def _headings(row: list[str], chosen: Chosen) -> list[Heading]:
+    headings = [_heading(str(text)) if 0 < len(text) < 100 else Heading(text) for text in row]
+    keys = {heading.key for heading in headings}
+    for together in HEADER_SETS:
+        if keys >= together.keys():
+            headings = [h._replace(role=together[h.key], rank=1) if h.key in together else h for h in headings]
+    if chosen:
+        roles = {plain(header): role for role, header in chosen.items() if header}
+        for place, heading in enumerate(headings):
+            if role := roles.get(plain(heading.text)):
+                headings[place] = heading._replace(role=role, rank=CHOSEN)
+            elif heading.role in chosen:
+                headings[place] = heading._replace(role=None, key="")
+    return headings
+
+
+@lru_cache(maxsize=4096)
+def _heading(text: str) -> Heading:
+    spaced = folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)).replace("(s)", "s")
+    outside = re.sub(r"\(.*?\)|\[.*?\]", " ", spaced)
+    words, remark = _words(outside), _words(" ".join(re.findall(r"[(\[](.*?)[)\]]", spaced)))
+    whole = "".join(words)
+    unit = _unit(remark)
+    if len(words) > 1 and words[-1].isdigit() and _MEANINGS.get("".join(words[:-1]), ("",))[0] in LINK_ROLES:
+        whole = "".join(words[:-1])  # Predecessor 1, Predecessor 2
+    if whole in _MEANINGS:
+        role, rank = _MEANINGS[whole]
+        if role in ("duration", "expected") and (inner := _meaning(remark)) and inner[0] != "low":
+            role, rank = inner  # Duration (max); but Duration (min) may be minutes, and is settled by its neighbours
+        elif role == "duration" and (inner := _meaning(remark)) and remark != ["min"]:
+            role, rank = inner
+        return Heading(text, role, rank, unit, whole)
+    for size in (2, 1):
+        if (
+            len(words) >= size
+            and (trailing := UNITS.get("".join(words[-size:])))
+            and words[-1] not in ("t", "j", "min")
+        ):
+            words, unit = words[:-size], trailing
+            if not words:
+                return Heading(text, "duration", 4, unit, whole)
+            break
+    key = "".join(word for word in words if word not in TIME_WORDS) or "".join(words) or whole
+    if "".join(words) in _MEANINGS and _MEANINGS["".join(words)][0] in TIME_ROLES:
+        return Heading(text, *_MEANINGS["".join(words)], unit, key)
+    if meaning := _meaning(words):
+        return Heading(text, meaning[0], max(meaning[1], 1), unit, key)
+    if words and all(word in TIME_WORDS for word in words) and len(words) > 1:
+        return Heading(text, "duration", 2, unit, key)
+    return Heading(text, None, 0, unit, key)
+
+
+def _words(text: str) -> list[str]:
+    words = re.findall(r"[^\W\d_]+|\d+|[#%]", text)
+    return [word for word in words if word not in JOINING_WORDS] or words
+
+
+def _unit(words: list[str]) -> Unit | None:
+    return UNITS.get("".join(words)) or next((UNITS[word] for word in words if len(word) > 3 and word in UNITS), None)
+
+
+def _meaning(words: list[str]) -> tuple[str, int] | None:
+    """The role of "optimistic time estimate" is that of "optimistic"."""
+    meaning = _MEANINGS.get("".join(word for word in words if word not in TIME_WORDS))
+    return meaning if meaning and meaning[0] in TIME_ROLES else None

@@ -1,0 +1,261 @@
+"""Gives each role one column of a table, and says how the columns were understood."""
+
+import difflib
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+from typing import NamedTuple
+
+from sanray.errors import InputError
+from sanray.network.checks import check_size
+from sanray.network.faults import Faults, listing, quoted
+from sanray.network.model import LINK_KINDS
+from sanray.readers.grid import Grid, Unreadable, check_shape, note
+from sanray.readers.headers import CHOSEN, LINK_ROLES, NAMING_ROLES, Chosen, Heading, find_header, plain
+from sanray.readers.units import Unit
+
+_DURATION_ROLES = {"distribution", "duration", "value", "low", "mode", "high", "mean"}
+_EASILY_MISSED = ("predecessors", "successors", "distribution", "duration", "stretch", "shift")
+_ROW_NUMBERS = "row"  # columns={"id": "row"}
+
+
+class Column(NamedTuple):
+    heading: Heading
+    cells: tuple[str, ...]
+
+    @property
+    def header(self) -> str:
+        return self.heading.text
+
+    @property
+    def unit(self) -> Unit | None:
+        return self.heading.unit
+
+
+@dataclass
+class Layout:
+    """The rows below the header that are not empty, by column."""
+
+    rows: list[int]  # their numbers in messages
+    columns: dict[str, Column]  # by role, but for links
+    links: list[tuple[str, Column]]  # predecessors and successors, of which there may be several
+    unused: list[Column]
+
+    def cells(self, role: str) -> tuple[str, ...]:
+        return self.columns[role].cells if role in self.columns else ("",) * len(self.rows)
+
+
+def lay_out(grid: Grid, chosen: Chosen, faults: Faults) -> Layout:
+    index, headings = find_header(grid, chosen)
+    if not headings or (grid.keyed and len(grid.rows) == 1):
+        top = next((row for row in grid.rows if any(row)), None)
+        if top is None or grid.keyed:
+            raise InputError(f"{grid.source}: there are no activities.")
+        raise InputError(
+            f"{grid.source}: no header names the columns id, predecessors and duration; the first row is {listing(top)}. "
+            "Add a header, or name the columns, as in columns.duration=HEADER."
+        )
+    rows, columns = _body(grid, index, headings, faults)
+    by_role: dict[str | None, list[Column]] = defaultdict(list)
+    for column in sorted(columns, key=lambda column: (not any(column.cells), column.heading.rank)):
+        by_role[column.heading.role].append(column)
+    if plain(chosen.get("id") or "") == _ROW_NUMBERS and not by_role["id"]:
+        numbers = tuple(str(row - grid.first_row - index) for row in rows)
+        by_role["id"] = [Column(Heading(_ROW_NUMBERS, "id", CHOSEN), numbers)]
+    found = [column.header for column in columns if column.header]
+    for role, header in chosen.items():
+        if header and not by_role[role]:
+            hint = faults.nearest(header, found) or f" The columns are {listing(found, 20)}."
+            raise InputError(f"{grid.source}: columns.{role} is {quoted(header)}, but there is no such column.{hint}")
+
+    header_row = None if grid.keyed else index + grid.first_row
+    layout = Layout(rows, {}, [(role, column) for role in LINK_ROLES for column in _best(by_role[role])], [])
+    _choose_id(layout, by_role, columns)
+    for name, candidates in by_role.items():
+        if name and name not in (*NAMING_ROLES, *LINK_ROLES) and candidates and any(candidates[0].cells):
+            layout.columns[name] = _only(name, _best(candidates), faults, header_row)
+    _settle_roles(layout, columns, faults, header_row)
+    used = {id(column) for column in (*layout.columns.values(), *(column for _, column in layout.links))}
+    layout.unused = [column for column in columns if id(column) not in used and any(column.cells)]
+    if _lacks_columns(layout, found, faults, header_row):
+        faults.raise_any()
+    _tell(grid.source, layout)
+    return layout
+
+
+def _body(grid: Grid, index: int, headings: list[Heading], faults: Faults) -> tuple[list[int], list[Column]]:
+    header = grid.rows[index]
+    numbered = enumerate(islice(grid.rows, index + 1, None), index + 1 + grid.first_row)
+    kept = {number: row for number, row in numbered if any(row) and row != header}  # long tables repeat their header
+    if grid.delimiter:
+        kept = {number: row for number, row in kept.items() if not re.match(r"#(\s|$)", row[0])}
+        for number, row in kept.items():
+            if len(row) > len(headings) and (cause := _overflow(row, headings, grid.delimiter)):
+                faults.add(cause, number)
+    if not kept:
+        raise InputError(f"{grid.source}: there are no activities below the header.")
+    check_size(grid.source, len(kept))
+    width = max(map(len, kept.values()))
+    check_shape(grid.source, width, width * len(kept))
+    by_column = list(zip_longest(*kept.values(), fillvalue=""))
+    by_column += [("",) * len(kept)] * (len(headings) - width)
+    columns: list[Column] = []
+    for heading, cells in zip_longest(headings, by_column, fillvalue=Heading("")):
+        before = columns[-1].heading if columns else None
+        if before and before.role in LINK_ROLES and re.fullmatch(r"(Unnamed: \d+)?", heading.text):
+            heading = before  # links spill to the right, under a merged header or none
+        columns.append(Column(heading, cells))
+    return list(kept), columns
+
+
+def _overflow(row: list[str], headings: list[Heading], delimiter: str) -> str | None:
+    """A row longer than the header has a delimiter inside a cell, which shifts the cells after it."""
+    last = len(headings) - 1
+    if not any(row[last + 1 :]) or (
+        headings[last].role in LINK_ROLES and not (delimiter == "," and row[last].isdigit())
+    ):
+        return None
+    return (
+        f"the row has {len(row)} cells, but the header has {len(headings)}. "
+        f"Put quotation marks around a cell that holds {quoted(delimiter)}."
+    )
+
+
+def _best(candidates: list[Column]) -> list[Column]:
+    """Those of the best rank. A column with cells beats one without."""
+    filled = [column for column in candidates if any(column.cells)] or candidates[:1]
+    if filled and filled[0].heading.role in LINK_ROLES:  # in YAML, one row may say `after` and the next `predecessors`
+        taken = filled[0].cells
+        return [c for c in filled if c.heading.rank == filled[0].heading.rank or not any(map(min, c.cells, taken))]
+    return [c for c in filled if c.heading.rank == filled[0].heading.rank]
+
+
+def _only(role: str, rivals: list[Column], faults: Faults, header_row: int | None) -> Column:
+    """Columns of one role are one column if no row has two values: records may spell a key in two ways."""
+    if len(rivals) == 1:
+        return rivals[0]
+    values = [set(cells) - {""} for cells in zip(*(column.cells for column in rivals), strict=True)]
+    if any(len(cells) > 1 for cells in values) or len({column.unit for column in rivals}) > 1:
+        headers = [column.header for column in rivals]
+        way = f"Choose one, as in columns.{role}={quoted(headers[0])}."
+        way = way if len({plain(header) for header in headers}) > 1 else "Rename or remove one."
+        faults.add(f"the columns {listing(headers)} could each be the {role}. {way}", header_row)
+    return Column(rivals[0].heading, tuple(min(cells, default="") for cells in values))
+
+
+def _choose_id(layout: Layout, by_role: dict[str | None, list[Column]], columns: list[Column]) -> None:
+    """Of the columns that could hold ids, the one that the links refer to."""
+    named = {role: _merged(by_role[role]) for role in NAMING_ROLES}
+    candidates = [column for role in NAMING_ROLES for column in named[role]]
+    if re.fullmatch(r"(Unnamed: 0)?", columns[0].header) and any(columns[0].cells):
+        candidates.append(columns[0])  # an index that pandas wrote
+    if not candidates:
+        return
+    best = candidates[0]
+    if len(candidates) > 1 and best.heading.rank != CHOSEN:
+        cells = [text for _, column in layout.links for text in islice(filter(None, column.cells), 200)]
+        pieces = {piece.strip() for text in cells for piece in re.split(r"[,;]", text[:2000])}
+        pieces |= {re.sub(r"(?i)\s*(FS|SS|FF|SF)(\s*[+-].*)?$", "", piece) for piece in pieces}
+        hits = [len(pieces.intersection(column.cells) - {""}) for column in candidates]
+        if max(hits) > hits[0] and not (hits[0] and best.heading.role == "id" and best.heading.rank < 2):
+            best = candidates[hits.index(max(hits))]
+    layout.columns["id"] = best
+    if name := next((c for c in (*named["name"][:1], *named["label"], *named["name"][1:]) if c is not best), None):
+        layout.columns["name"] = name
+    if named["wbs"] and (named["wbs"][0] is not best):
+        layout.columns["wbs"] = named["wbs"][0]
+
+
+def _merged(candidates: list[Column]) -> list[Column]:
+    """The columns with cells, those that differ only in the spelling of their header as one."""
+    merged: dict[object, Column] = {}
+    for column in candidates:
+        twin = merged.get(column.heading.key)
+        if twin and not any(map(min, twin.cells, column.cells)):
+            merged[column.heading.key] = Column(twin.heading, tuple(map(max, twin.cells, column.cells)))
+        elif any(column.cells):
+            merged[id(column) if twin else column.heading.key] = column
+    return list(merged.values())
+
+
+def _settle_roles(layout: Layout, columns: list[Column], faults: Faults, header_row: int | None) -> None:
+    """Roles that depend on which others there are."""
+    roles = layout.columns
+    if "high" in roles and "low" not in roles:
+        for column in columns:
+            if re.search(r"(?i)[(\[]\s*min\.?\s*[)\]]", column.header) and column.heading.role == "duration":
+                roles["low"] = Column(column.heading._replace(unit=None), column.cells)
+                if roles.get("duration") is column:
+                    del roles["duration"]
+    if expected := roles.pop("expected", None):
+        roles.setdefault("mode" if "low" in roles and "high" in roles else "duration", expected)
+    if "distribution" not in roles:
+        for role in (
+            "alpha",
+            "beta",
+            "shape",
+            "scale",
+            "p",
+            *(["value"] if roles.keys() & _DURATION_ROLES - {"value"} else []),
+        ):
+            roles.pop(role, None)
+    if "mode" in roles and not roles.keys() & {"low", "high"} and "duration" in roles and "distribution" not in roles:
+        del roles["mode"]  # such as Project's "Auto Scheduled"
+    linked = any(any(column.cells) for _, column in layout.links)
+    if not roles.keys() >= {"from", "to"} or (linked and _holds_dates(roles["from"])):
+        roles.pop("from", None)
+        roles.pop("to", None)
+    elif linked:
+        cause = (
+            f"both {quoted(layout.links[0][1].header)} and the pair {quoted(roles['from'].header)}, "
+            f"{quoted(roles['to'].header)} give links. Leave one out, as in columns.from=null."
+        )
+        faults.add(cause, header_row)
+        faults.raise_any()
+    if "link" in roles and roles["link"].heading.key == "link" and any("/" in text for text in roles["link"].cells):
+        del roles["link"]  # web addresses
+    for column in columns:  # whatever its header, a column of FS, SS, FF and SF holds link types
+        if column.heading.role is None and linked and "link" not in roles:
+            kinds = {word for text in set(column.cells) for word in re.split(r"[,;\s]+", text.upper()) if word} - {"-"}
+            if kinds and kinds <= {*LINK_KINDS}:
+                roles["link"] = column
+
+
+def _holds_dates(column: Column) -> bool:
+    return all(type(text) is Unreadable or re.search(r"\d[-/.]\d+[-/.]\d", text) for text in column.cells if text)
+
+
+def _lacks_columns(layout: Layout, found: list[str], faults: Faults, header_row: int | None) -> bool:
+    before = len(faults)
+    roles = layout.columns
+    unknown = [column for column in layout.unused if column.heading.role is None and column.heading.key]
+    arcs = "from" in roles or all(re.fullmatch(r"\d+\s*[-–]\s*\d+", text) for text in layout.cells("id"))
+    lacking = []
+    if "id" not in roles and not arcs:
+        lacking.append("id")
+    if not roles.keys() & _DURATION_ROLES:
+        lacking.append("duration")
+    if not layout.links and not arcs and len(layout.rows) > 1:
+        halves = [column for column in layout.unused if column.heading.role in ("from", "to")]
+        lacking += ["predecessors"] if unknown or halves else []
+    for role in lacking:
+        others = {"duration": " (or low, mode and high)", "predecessors": " (or from and to)"}.get(role, "")
+        cause = f"no column gives the {role}{others}; the columns are {listing(found, 20)}."
+        faults.add(f"{cause} Name it, as in columns.{role}=HEADER.", header_row)
+    present = roles | dict(layout.links)
+    for column in unknown:
+        for role in difflib.get_close_matches(column.heading.key, _EASILY_MISSED, 1, 0.8):
+            unfilled = role not in present or not any(map(min, column.cells, present[role].cells))
+            if unfilled and role not in lacking and column.heading.key.isalpha():
+                cause = f"is this '{role}', misspelt? Correct it, or give it a quite different name."
+                faults.add(cause, header_row, column.header)
+    return len(faults) > before
+
+
+def _tell(source: str, layout: Layout) -> None:
+    pairs = dict.fromkeys((role, column.header) for role, column in (*layout.columns.items(), *layout.links))
+    unused = [column.header or "(no header)" for column in layout.unused]
+    if unused or any(role != header for role, header in pairs):
+        understood = ", ".join(f"{quoted(header)} as {role}" for role, header in pairs)
+        note(source, f"read {understood}." + (f" Not used: {listing(unused, 12)}." if unused else ""))

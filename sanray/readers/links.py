@@ -1,0 +1,196 @@
+"""Reads a cell of predecessors or successors against the ids that the table has."""
+
+import re
+from collections.abc import Callable, Collection, Iterator
+from functools import cached_property
+
+from sanray.network.faults import quoted
+from sanray.network.model import LINK_KINDS, Link
+from sanray.readers.grid import CellError, Items, Number, Unreadable, folded
+from sanray.readers.units import unit_named
+from sanray.readers.vocabulary import CONJUNCTIONS, LOCAL_LINK_KINDS, NOTHING, PLACEHOLDERS
+
+_KINDS = "|".join(LINK_KINDS)
+_ANY_KIND = "|".join((*LINK_KINDS, *LOCAL_LINK_KINDS))
+_LAG = r"[+\-−–]\s?[0-9.,]++\s?(?:e?%|[^\W\d_]*+)\.?\??"
+_TYPED = re.compile(rf"[\s:(\[]{{0,3}}({_KINDS}|(?<=[0-9])(?:{_ANY_KIND}))\s?({_LAG})?[)\]]?$", re.IGNORECASE)
+_UNTYPED = re.compile(r"\s?()(\+\s?[0-9.,]++\s?(?:%|[^\W\d_]++))$")  # a bare "A-1" or "3+4" is more likely a slip
+_LAGS = re.compile(_LAG)
+_SEPARATOR = re.compile(r"[,;\n|]")
+_COMMA_IN_LAG = re.compile(rf"((?:{_ANY_KIND})\s?[+\-−–]\s?[0-9]++),([0-9]++)(\s?[^\W\d_]*+)", re.IGNORECASE)
+_HELD_COMMA = "\0"  # no file that is read holds one
+_LONGEST_NAME = 8  # in pieces between commas
+
+
+class UnknownId(CellError):
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+
+def lag_texts(cells: Collection[str], ids: Collection[str]) -> Iterator[str]:
+    """The lags in a column of links, for the sake of their units."""
+    for text in set(cells):
+        if "+" in text or "-" in text or not text.isascii():
+            for piece in re.split(r"[;\n|]|,(?![0-9]+\s?[a-z])", text):
+                if piece.strip() not in ids:
+                    yield from (lag for lag in _LAGS.findall(piece) if _is_lag_of(piece, lag))
+
+
+def _is_lag_of(piece: str, lag: str) -> bool:
+    return lag[0] == "+" or re.search(rf"(?i)({_ANY_KIND})\s?{re.escape(lag)}", piece) is not None
+
+
+class LinkReader:
+    def __init__(self, ids: Collection[str], time: Callable[[str], float], decimal_commas: Callable[[], bool]) -> None:
+        self._plain = {id_: Link(id_) for id_ in ids}
+        self._time = time
+        self._decimal_commas = decimal_commas
+        self.joined: dict[str, None] = {}  # cells such as "DF", read as D and F
+
+    def read(self, text: str) -> tuple[list[Link], list[CellError]]:
+        """The links that are clear, and why the others are not."""
+        if type(text) is Unreadable:
+            return [], [CellError(f"{quoted(text)}: {text.cause}")]
+        if type(text) is not Items and text in self._plain:
+            return [self._plain[text]], []
+        links: list[Link] = []
+        errors: list[CellError] = []
+        try:
+            pieces = self._pieces(text)
+        except CellError as error:
+            return [], [error]
+        for piece in pieces:
+            if link := self._plain.get(piece):
+                links.append(link)
+                continue
+            try:
+                links += self._piece(piece)
+            except CellError as error:
+                errors.append(error)
+        return links, errors
+
+    def _pieces(self, text: str) -> list[str]:
+        if type(text) is Items:
+            return [piece for item in text.items for piece in ([item] if item in self._plain else self._pieces(item))]
+        if type(text) is Number:
+            return [text]
+        if text[:1] + text[-1:] in ("[]", "()", "{}"):  # a Python list, as pandas writes it
+            text = re.sub(r"""(^|,)\s*(['"])(.*?)\2(?=\s*(,|$))""", r"\1\3", text[1:-1])
+        if "+" in text or "-" in text or not text.isascii():
+            text = _COMMA_IN_LAG.sub(lambda found: self._lag_comma(found, text), text)
+        pieces = _SEPARATOR.split(text)
+        if self._has_separators:
+            pieces = self._rejoined(text, pieces)
+        return [piece.replace(_HELD_COMMA, ",") for piece in map(str.strip, pieces) if piece]
+
+    def _lag_comma(self, found: re.Match[str], text: str) -> str:
+        """In "3FS+1,5d" the comma is a decimal comma; in "3FS+1,5SS" it separates."""
+        before, digits, word = found.groups()
+        if unit_named(word) and digits + word not in self._plain:
+            return f"{before}{_HELD_COMMA}{digits}{word}"
+        if not word.strip() and (";" in text or self._decimal_commas()):
+            raise CellError(f"in {quoted(text)}, a comma could end a lag or be part of it. Give the lag a unit.")
+        return found[0]
+
+    def _rejoined(self, text: str, pieces: list[str]) -> list[str]:
+        """Puts ids such as "Cut, drill" together again, the longest first."""
+        starts = [0, *(found.end() for found in _SEPARATOR.finditer(text)), len(text) + 1]
+        joined, first = [], 0
+        while first < len(pieces):
+            for last in range(min(first + _LONGEST_NAME, len(pieces)), first, -1):
+                piece = text[starts[first] : starts[last] - 1].strip()
+                if last == first + 1 or self._id(piece) or self._id(_TYPED.sub("", piece)):
+                    break
+            joined.append(piece)
+            first = last
+        return joined
+
+    def _piece(self, piece: str) -> list[Link]:
+        if len(piece) < 2000 and (link := self._single(piece)):
+            return [link]
+        if folded(piece) in NOTHING or piece == "0":
+            return []
+        if self._are_letters(piece):
+            self.joined[piece] = None
+            return [self._plain[letter] for letter in piece]
+        words = self._words(piece)
+        # Among names with spaces, "Design Review" is more likely a name that is missing than two that are there.
+        if len(words) > 1 and not (self._has_spaces and any(len(word) > 3 and word.isalpha() for word in words)):
+            found = [(word, self._single(word[:2000])) for word in words]
+            unknown = [word for word, link in found if not link and folded(word) not in CONJUNCTIONS]
+            links = [link for _, link in found if link]
+            if links and not unknown:
+                return links
+            if links and not self._has_spaces:
+                raise UnknownId(unknown[0])
+        raise UnknownId(_TYPED.sub("", piece) if piece[:1].isdigit() and len(piece) < 2000 else piece)
+
+    def _words(self, piece: str) -> list[str]:
+        """Split at spaces, but for those inside a link such as "3 FS + 2 days"."""
+        words: list[str] = []
+        for word in re.sub(r"[&/]", " ", piece).split():
+            last = words[-1][-30:] if words else ""
+            typed = re.search(rf"(?i)({_ANY_KIND})([+\-−–][0-9.,]*)?$", last)
+            belongs = re.match(rf"(?i)({_KINDS})($|[+\-−–])", word) or (
+                typed and (word[0] in "+-−–" or unit_named(word))
+            )
+            if words and ((typed and last[-1] in "+-−–") or (belongs and word not in self._plain)):
+                words[-1] += word
+            else:
+                words.append(word)
+        return words
+
+    def _single(self, piece: str) -> Link | None:
+        if id_ := self._id(piece):
+            return self._plain[id_]
+        found = _TYPED.search(piece) or _UNTYPED.search(piece)
+        if not found or not (id_ := self._id(piece[: found.start()])):
+            return None
+        if self._are_letters(piece):
+            raise CellError(f"{quoted(piece)} could be a link type or several ids. Put a space or commas in it.")
+        kind, lag = found[1].upper() or "FS", found[2]
+        if lag and "%" in lag:
+            raise CellError(f"the lag in {quoted(piece)} is a share of a duration that may vary. Give it as a time.")
+        return Link(id_, LOCAL_LINK_KINDS.get(kind, kind), self._time(lag[0] + lag[1:].strip()) if lag else 0.0)
+
+    def _id(self, text: str) -> str | None:
+        """The id that the text is, but for case, spaces, quotes, or the ".0" that pandas adds."""
+        if text in self._plain:
+            return str(text)
+        if text.endswith(".0") and text[:-2].isdigit() and text[:-2] in self._plain:
+            return text[:-2]
+        return self._loose.get(_loosely(text.strip("'\"“”‘’")))
+
+    def _are_letters(self, piece: str) -> bool:
+        """ "DF" for D and F: only where short ids are single letters, and in alphabetical order, unlike most words."""
+        return (
+            piece.isalpha()
+            and all(letter in self._plain for letter in piece)
+            and list(piece) == sorted(set(piece))
+            and piece.lower() not in PLACEHOLDERS
+            and not self._has_short_words
+        )
+
+    @cached_property
+    def _loose(self) -> dict[str, str | None]:
+        loose: dict[str, str | None] = {}
+        for id_ in self._plain:
+            key = _loosely(id_)
+            loose[key] = None if key in loose else id_
+        return loose
+
+    @cached_property
+    def _has_separators(self) -> bool:
+        return any(map(_SEPARATOR.search, self._plain))
+
+    @cached_property
+    def _has_spaces(self) -> bool:
+        return any(" " in id_ for id_ in self._plain)
+
+    @cached_property
+    def _has_short_words(self) -> bool:
+        return any(len(id_) == 2 and id_.isalpha() for id_ in self._plain)
+
+
+def _loosely(text: str) -> str:
+    return " ".join(text.casefold().split())

@@ -1,0 +1,105 @@
+"""Summary rows. Their duration is the span of their subtasks: as activities they would set a floor under the finish."""
+
+from itertools import pairwise
+
+from sanray.network.checks import check_size
+from sanray.network.faults import Faults, listing, quoted
+from sanray.network.model import Link
+from sanray.readers.grid import folded, note, warn
+from sanray.readers.layout import Layout
+from sanray.readers.vocabulary import YES
+
+
+class Outline:
+    def __init__(self, layout: Layout, ids: list[str | None]) -> None:
+        self._layout = layout
+        self._ids = ids
+        self._rows = [index for index, id_ in enumerate(ids) if id_]
+
+    def dissolve_summaries(self, links: list[list[Link]], faults: Faults) -> list[str | None]:
+        """Hand each summary's links to its subtasks, in place. Returns the ids, with None for the summaries."""
+        ids = self._ids
+        below = self._subtasks(faults)
+        if not below:
+            return list(ids)
+        by_id = {ids[summary]: tasks for summary, tasks in below.items()}
+
+        def refuse(index: int, link: Link, summary: str | None) -> None:
+            cause = (
+                f"this {link.kind} link of the summary {quoted(summary or '')} cannot pass to its subtasks. Link them."
+            )
+            faults.add(cause, self._layout.rows[index], activity=ids[index])
+
+        count = 0
+        for summary, tasks in below.items():
+            for link in links[summary]:
+                if link.kind[1] == "F" or not tasks:
+                    refuse(summary, link, ids[summary])
+                    continue
+                check_size(faults.source, 0, count := count + len(tasks))
+                for task in tasks:
+                    links[task].append(link)
+            links[summary] = []
+        for index, row in enumerate(links):
+            links[index] = [link for link in row if link.predecessor not in by_id]
+            for link in row:
+                if (subtasks := by_id.get(link.predecessor)) is None:
+                    continue
+                if link.kind[0] == "S" or not subtasks:
+                    refuse(index, link, link.predecessor)
+                    continue
+                check_size(faults.source, 0, count := count + len(subtasks))
+                links[index] += [link._replace(predecessor=ids[task] or "") for task in subtasks]
+        note(faults.source, f"summary rows, left out in favour of their subtasks: {listing([x or '' for x in by_id])}.")
+        return [None if index in below else id_ for index, id_ in enumerate(ids)]
+
+    def warn_of_likely_summaries(self, alone: set[int], kept: set[str], source: str) -> None:
+        """Without a column that says so, an unlinked row 2 above a row 2.1 may be a summary or an activity."""
+        ids = [id_ or "" for id_ in self._ids]
+        pairs = ((ids[upper], ids[lower]) for upper, lower in pairwise(self._rows) if upper in alone)
+        if likely := [upper for upper, lower in pairs if upper in kept and lower.startswith(upper + ".")]:
+            warn(
+                source,
+                f"read as activities, but they look like summary rows, which you should remove: {listing(likely)}.",
+            )
+
+    def _subtasks(self, faults: Faults) -> dict[int, list[int]]:
+        """For each summary row, the rows under it that are no summaries; none where the table does not say."""
+        columns = self._layout.columns
+        below: dict[int, list[int]] = {}
+        levels = self._levels()
+        open_rows: list[int] = []
+        count = 0
+        for index, following in pairwise([*levels, -1]):
+            while open_rows and levels[open_rows[-1]] >= levels[index]:
+                open_rows.pop()
+            if following >= 0 and levels[following] > levels[index]:
+                open_rows.append(index)
+                below[index] = []
+                continue
+            check_size(faults.source, 0, count := count + len(open_rows))
+            for summary in open_rows:
+                below[summary].append(index)
+        if "summary" in columns and not levels:
+            below = {index: [] for index in self._rows if folded(columns["summary"].cells[index]) in YES}
+        return below
+
+    def _levels(self) -> dict[int, int]:
+        columns = self._layout.columns
+        if "level" in columns:
+            cells = [columns["level"].cells[index] for index in self._rows]
+            if all(text.isascii() and text.isdigit() and len(text) < 9 for text in cells):
+                return dict(zip(self._rows, map(int, cells), strict=True))
+        if "wbs" not in columns:
+            return {}
+        # Only a code that extends another row's makes that row a summary: Primavera gives many activities one code.
+        levels, path = {}, []  # type: dict[int, int], list[str]
+        codes = columns["wbs"].cells
+        if len({codes[index] for index in self._rows}) < len(self._rows):
+            return {}
+        for index in self._rows:
+            while path and not (codes[index].startswith(path[-1] + ".") or path[-1] == "0"):
+                path.pop()
+            levels[index] = len(path)
+            path.append(codes[index])
+        return levels

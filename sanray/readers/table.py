@@ -1,0 +1,115 @@
+"""From a grid of text to a network."""
+
+import re
+from collections.abc import Mapping
+
+from sanray.network.faults import Faults, listing, quoted
+from sanray.network.model import Activity, Network
+from sanray.readers.durations import DurationReader
+from sanray.readers.grid import Grid, Items, Unreadable, folded, note, warn
+from sanray.readers.headers import Chosen
+from sanray.readers.layout import Layout, lay_out
+from sanray.readers.links import lag_texts
+from sanray.readers.outline import Outline
+from sanray.readers.precedence import read_arcs, read_links
+from sanray.readers.quantities import NUMERIC_ROLES, Quantities
+from sanray.readers.vocabulary import MILESTONES, TOTALS
+
+
+def read_table(grid: Grid, chosen: Chosen, faults: Faults) -> tuple[Network, Mapping[str, str]]:
+    """The network, yet to be checked, and the header of each role. What is wrong with the cells goes to `faults`."""
+    layout = lay_out(grid, chosen, faults)
+    ids = _read_ids(layout, faults)
+    known = {id_ for id_ in ids if id_}
+    quantities = Quantities(grid, layout, (lag for _, column in layout.links for lag in lag_texts(column.cells, known)))
+    arcs = read_arcs(layout, ids, faults)
+    links = read_links(layout, ids, quantities, faults)
+    outline = Outline(layout, ids)
+    ids = outline.dissolve_summaries(links, faults)
+    referred = {link.predecessor for row in links for link in row}
+    alone = {i for i, id_ in enumerate(ids) if id_ and not links[i] and not arcs[i] and id_ not in referred}
+    names = layout.cells("name")
+    totals = [i for i in sorted(alone) if _is_total(ids[i] or "") or _is_total(names[i])]
+    for index in totals:
+        warn(grid.source, f"row {layout.rows[index]} is left out as a total: nothing links it to an activity.")
+        ids[index] = None
+
+    reader = DurationReader(layout, faults)
+    distributions = layout.cells("distribution")
+    activities, headings, timeless = [], [], []
+    for index, (id_, values) in enumerate(zip(ids, quantities.rows(faults, ids), strict=True)):
+        if id_ is None:
+            continue
+        duration = (
+            ("constant", {"value": 0.0}) if values is None else reader.read(index, id_, distributions[index], values)
+        )
+        if duration is None:
+            if index in alone:
+                headings.append(id_)
+                continue
+            timeless.append(index)
+            duration = ("constant", {"value": 0.0})
+        name = " ".join(names[index].split()) or None
+        activities.append(
+            Activity(id_, *duration, arcs[index], tuple(dict.fromkeys(links[index])), name, layout.rows[index])
+        )
+
+    if not faults:
+        reader.tell()
+        outline.warn_of_likely_summaries(alone, {activity.id for activity in activities}, grid.source)
+        _tell_of_empty_durations(layout, ids, timeless, headings, grid.source)
+        if statement := quantities.clock.statement():
+            note(grid.source, statement)
+        if unset := [name for name in quantities.shared if name not in grid.params]:
+            note(grid.source, f"read as shared parameters, whose values `params` must give: {listing(unset)}.")
+        if not layout.links and len(activities) > 1 and not any(arcs):
+            note(grid.source, "no column gives predecessors, so all activities run side by side.")
+    headers = {role: column.header for role, column in layout.columns.items()}
+    return Network(tuple(activities), grid.params, grid.source), headers
+
+
+def _read_ids(layout: Layout, faults: Faults) -> list[str | None]:
+    """None for a row that is no activity."""
+    column = layout.columns.get("id")
+    cells = column.cells if column else map("-".join, zip(layout.cells("from"), layout.cells("to"), strict=True))
+    content = [
+        layout.columns[role].cells for role in (*NUMERIC_ROLES, "distribution", "from") if role in layout.columns
+    ]
+    content += [column.cells for _, column in layout.links]
+    header = column.header if column else None
+    ids: list[str | None] = []
+    for index, text in enumerate(cells):
+        if type(text) is Unreadable or type(text) is Items:
+            cause = text.cause if type(text) is Unreadable else "an id cannot be a list."
+            faults.add(f"{quoted(text)}: {cause}", layout.rows[index], header)
+            text = ""
+        elif text in ("", "-") and any(cells[index] for cells in content):
+            if any(_is_total(other.cells[index]) for other in (*layout.columns.values(), *layout.unused)):
+                note(faults.source, f"row {layout.rows[index]} is left out as a total.")
+            else:
+                faults.add(
+                    "the row has no id. Give it one, or remove the row if it is a total.", layout.rows[index], header
+                )
+        ids.append(" ".join(text.split()) if text not in ("", "-") else None)
+    return ids
+
+
+def _is_total(text: str) -> bool:
+    return 2 < len(text) < 30 and re.sub(r"[\W_]", "", folded(text)) in TOTALS
+
+
+def _tell_of_empty_durations(
+    layout: Layout, ids: list[str | None], timeless: list[int], headings: list[str], source: str
+) -> None:
+    """An empty duration is a milestone's, or was forgotten: only a row that says which is spared the warning."""
+    columns = (*layout.columns.values(), *layout.unused)
+    marked, unmarked = [], []
+    for index in timeless:
+        words = {word for column in columns for word in re.findall(r"\w+", folded(column.cells[index]))}
+        (marked if words & MILESTONES else unmarked).append(ids[index] or "")
+    if marked:
+        note(source, f"without a duration, so read as milestones: {listing(marked)}.")
+    if unmarked:
+        warn(source, f"without a duration, so read as milestones: {listing(unmarked)}. Write 0 to confirm it.")
+    if headings:
+        warn(source, f"without a duration or a link, so left out as headings or remarks: {listing(headings)}.")
