@@ -26,7 +26,7 @@ def interpolate(function: Callable, end: float) -> np.ndarray:
 
 
 def row(alpha: float) -> np.ndarray:
-    """Constants, z/t as a polynomial in t below the split, and F(z)/z^α as one in z below 1/2."""
+    """Constants, z/w as a polynomial in t below the split, and F(z)/z^α as one in z below 1/2."""
     beta = 6 - alpha
     norm = special.beta(alpha, beta)
     last_w = optimize.brentq(lambda w: w**alpha + w**beta - 1, 0, 1, xtol=1e-16)  # the same on both sides
@@ -36,7 +36,7 @@ def row(alpha: float) -> np.ndarray:
         t = np.maximum(t, 1e-20)
         w = t / (1 + BEND * t)
         z = special.betaincinv(alpha, beta, w**alpha)
-        return np.where(t > 1e-20, z / t, (alpha * norm) ** (1 / alpha))
+        return np.where(t > 1e-20, z / w, (alpha * norm) ** (1 / alpha))
 
     def cdf_ratio(z: np.ndarray) -> np.ndarray:
         return sum(special.binom(beta - 1, k) * (-z) ** k / (alpha + k) for k in reversed(range(70))) / norm

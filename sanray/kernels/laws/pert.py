@@ -1,7 +1,7 @@
 """The beta law with α + β = 6, by polynomials that tools/fit_pert.py fits.
 
 Each function has a lower side and, by the symmetry of (z, α) and (1 − z, β), an upper one. On the lower side
-F(z) = z^α H(z), and the quantile is t P(t) with t = w/(1 − 0.7 w) and w = u^(1/α). H and P are analytic, and twelve
+F(z) = z^α H(z), and the quantile is w P(t) with t = w/(1 − 0.7 w) and w = u^(1/α). H and P are analytic, and twelve
 terms give them to a few parts in 1e10.
 """
 
@@ -67,7 +67,7 @@ def quantile(table: Table, u: Lanes) -> Lanes:
     upper = u > table[SPLIT]
     w = short_power(where(upper, 1.0 - u, u), where(upper, table[BETA_ROOT], table[ALPHA_ROOT]))
     t = w / fma(w, -BEND, 1.0)
-    from_edge = t * split_polynomial(t - table[MIDDLE], upper, table, P, TERMS)
+    from_edge = w * split_polynomial(t - table[MIDDLE], upper, table, P, TERMS)
     return where(upper, 1.0 - from_edge, from_edge)
 
 
