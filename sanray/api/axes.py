@@ -1,6 +1,6 @@
 """The axes of a sweep, from what users write: arrays, ranges, the grammar's strings and tables of points."""
 
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,11 @@ _GROUP_CHECKS: dict[str, settings.Check] = {
 _NEVER_SWEPT = (*LIST_KEYS, "cluster", "cluster.workers", "cluster.address", "out", "columns", "points", "experiment")
 
 
+def can_be_swept(key: str) -> bool:
+    group, dot, _ = key.partition(".")
+    return key in _CHECKS or (bool(dot) and group in _GROUP_CHECKS) or key.startswith(PARAMETER_PREFIX)
+
+
 def full_key(name: str) -> str:
     """The config key that an axis's name stands for: `a2.mean` is `params.a2.mean`, and `seed` is itself."""
     if name in ("network.name", "uncertainty.name"):
@@ -40,8 +45,7 @@ def full_key(name: str) -> str:
     group, dot, member = name.partition(".")
     if dot and group == "options":
         values.check_keys([member], settings.OPTION_CHECKS, "options.")
-    known = name in _CHECKS or (dot and group in _GROUP_CHECKS) or name.startswith(PARAMETER_PREFIX)
-    return name if known else PARAMETER_PREFIX + name
+    return name if can_be_swept(name) else PARAMETER_PREFIX + name
 
 
 def _parameter_values(name: str, given: Any) -> Any:
@@ -58,23 +62,18 @@ def _check_of(key: str) -> settings.Check:
     return _CHECKS.get(key) or _GROUP_CHECKS.get(key.partition(".")[0]) or values.number
 
 
-def _swept(name: str, given: Any) -> Axis:
+def swept(name: str, given: Any) -> Axis:
     key = full_key(name)
-    if isinstance(given, range):
-        grammar.check_size(name, (given[-1] - given[0]) // given.step + 1 if given else 0)
-    elif isinstance(given, Sized) and not isinstance(given, str) and getattr(given, "ndim", 1):
-        grammar.check_size(name, len(given))
     if key.startswith(PARAMETER_PREFIX):
         column = _parameter_values(name, given)
     else:
-        members = grammar.expand(name, given) if isinstance(given, str) else values.items(given)
-        column = [_check_of(key)(key, member) for member in members]
+        column = [_check_of(key)(key, member) for member in grammar.members(name, given)]
     if not len(column):
         raise InputError(f"The axis {name} has no values.")
     return Axis((key,), (column,))
 
 
-def _points(source: Any) -> Axis:
+def table_of_points(source: Any) -> Axis:
     where = str(source) if isinstance(source, str) or hasattr(source, "__fspath__") else "points"
     columns: dict[str, list[Any]] = {}
     for name, cells in read_points(source).items():
@@ -95,5 +94,5 @@ def _points(source: Any) -> Axis:
 
 def make_axes(axes: Mapping[str, Any] | None, points: Any = None) -> tuple[Axis, ...]:
     """The table of points comes first, and so runs slowest."""
-    swept = [] if axes is None else [_swept(name, given) for name, given in values.flattened("sweep", axes).items()]
-    return tuple(swept if points is None else [_points(points), *swept])
+    named = [] if axes is None else [swept(name, given) for name, given in values.flattened("sweep", axes).items()]
+    return tuple(named if points is None else [table_of_points(points), *named])

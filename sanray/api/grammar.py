@@ -4,9 +4,10 @@ It reads what Hydra's does, with two differences. Words stay as typed (`1.10`, `
 exact arithmetic, so that `range(0,0.9,0.3)` has three points and each is the float nearest to its decimal.
 """
 
+import itertools
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -16,13 +17,13 @@ from sanray.errors import InputError, suggestion
 
 Value = str | int | float
 
-_CALL = re.compile(r"(\w+)\s*\((.*)\)", re.DOTALL)
+_CALL = re.compile(r"(\w+)\((.*)\)", re.DOTALL)
 _NAMED = re.compile(r"(\w+)\s*=(.*)", re.DOTALL)
 _QUOTED = re.compile(r"""\s*(?:"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')\s*(?=$|[,:)\]}])""", re.DOTALL)
 _DEEPEST = 8
 
 
-def split(text: str) -> list[str]:
+def split(text: str, separator: str = ",") -> list[str]:
     """Cut at the commas outside quotes and brackets. A quote counts only around a whole word: `O'Hare` is plain."""
     pieces, start, depth, at = [], 0, 0, 0
     while at < len(text):
@@ -35,7 +36,7 @@ def split(text: str) -> list[str]:
             depth += 1
         elif text[at] in ")]}":
             depth = max(depth - 1, 0)
-        elif text[at] == "," and depth == 0:
+        elif text[at] == separator and depth == 0:
             pieces.append(text[start:at].strip())
             start = at + 1
         at += 1
@@ -50,8 +51,24 @@ def unquote(word: str) -> str:
 
 
 def is_sweep(text: str) -> bool:
-    call = _CALL.fullmatch(text.strip())
-    return len(split(text)) > 1 or (call is not None and call[1] in FUNCTIONS)
+    call = _CALL.fullmatch(text)
+    return len(split(text)) > 1 or _is_bracketed(text) or (call is not None and call[1] in FUNCTIONS)
+
+
+def _is_bracketed(text: str) -> bool:
+    """`[a,b]` is a list, but `[ab]*[12]` is a glob."""
+    return text.startswith("[") and text.endswith("]") and "]" not in _QUOTED.sub("", text[1:-1]).partition("[")[0]
+
+
+def members(key: str, given: Any) -> Iterable[Any]:
+    """The values in a string of this grammar, a list, an array or a range. Too many are refused before any is made."""
+    if isinstance(given, str):
+        return expand(key, given)
+    if isinstance(given, range):
+        check_size(key, (given[-1] - given[0]) // given.step + 1 if given else 0)
+    found = list(itertools.islice(values.items(given), limits.POINTS + 1))
+    check_size(key, len(found))
+    return found
 
 
 def expand(key: str, text: str, depth: int = 0) -> list[Value]:
@@ -63,7 +80,7 @@ def expand(key: str, text: str, depth: int = 0) -> list[Value]:
         call = _CALL.fullmatch(piece)
         if call and call[1] in FUNCTIONS:
             found += FUNCTIONS[call[1]](key, call[2], depth + 1)
-        elif piece.startswith("[") and piece.endswith("]"):
+        elif _is_bracketed(piece):
             found += expand(key, piece[1:-1], depth + 1) if piece[1:-1].strip() else []
         elif piece:
             found.append(unquote(piece))
@@ -73,12 +90,14 @@ def expand(key: str, text: str, depth: int = 0) -> list[Value]:
     return found
 
 
-def function_hint(text: object) -> str:
-    """For a value that should have been a number: what is wrong, if it looks like a call."""
-    word, bracket, rest = str(text).partition("(")
+def hint(value: object) -> str:
+    """For a value that should have been a number: what is wrong, if it looks like a sweep."""
+    if isinstance(value, list | range) or (isinstance(value, str) and is_sweep(value)):
+        return " Several values make an axis, which belongs under `sweep`."
+    word, bracket, _ = str(value).partition("(")
     if bracket and word in FUNCTIONS:
-        return "" if rest.endswith(")") else " A closing bracket is missing."
-    return suggestion(word, FUNCTIONS) if bracket else ""
+        return " Its brackets do not match."
+    return suggestion(word.strip(), FUNCTIONS) if bracket else ""
 
 
 def check_size(key: str, count: int) -> None:

@@ -1,7 +1,8 @@
 """`estimate` and `sweep`."""
 
 import os
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Unpack
 
 import pyarrow as pa
@@ -9,7 +10,8 @@ import pyarrow as pa
 from sanray.api.axes import make_axes
 from sanray.api.settings import DEFAULT_REPLICATIONS
 from sanray.api.studies import RunKeys, check_keywords, folder, make_cluster, make_study
-from sanray.execution import run_study
+from sanray.errors import SanrayWarning
+from sanray.execution import Cluster, Outcome, Progress, Study, run_study
 
 
 def estimate(
@@ -35,7 +37,7 @@ def estimate(
     """
     check_keywords(keywords, ("cluster", "out"))
     study = make_study(network, measures=measures, n=n, **keywords)
-    return run_study(study, make_cluster(cluster), folder(out)).table()
+    return run(study, make_cluster(cluster), folder(out)).table()
 
 
 def sweep(
@@ -59,4 +61,14 @@ def sweep(
     """
     check_keywords(keywords, ("axes", "points", "cluster", "out"))
     study = make_study(network, make_axes(axes, points), measures=measures, n=n, **keywords)
-    return run_study(study, make_cluster(cluster), folder(out)).table()
+    return run(study, make_cluster(cluster), folder(out)).table()
+
+
+def run(study: Study, cluster: Cluster, out: str | None, progress: Callable[[Progress], None] | None = None) -> Outcome:
+    outcome = run_study(study, cluster, out, progress)
+    if study.uncertainty is None and not any("uncertainty" in axis.keys for axis in study.axes):
+        for network in outcome.networks:
+            if all(activity.distribution == "constant" for activity in network.activities):
+                hint = "uncertainty=pert, triangular or exponential turns single durations into distributions."
+                warnings.warn(f"Nothing in {network.source} is random. {hint}", SanrayWarning, stacklevel=3)
+    return outcome

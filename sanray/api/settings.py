@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+from sanray import limits
 from sanray.api import grammar, values
 from sanray.errors import InputError
 from sanray.request import SAMPLERS, SENSES, Options, Request
@@ -12,11 +13,10 @@ from sanray.request import SAMPLERS, SENSES, Options, Request
 Check = Callable[[str, Any], Any]
 
 DEFAULT_REPLICATIONS = 100_000
-MOST_REPLICATIONS = 10**15  # counts stay exact as floats
 
 
 def replications(value: object) -> int:
-    return DEFAULT_REPLICATIONS if value is None else values.whole("n", value, 2, MOST_REPLICATIONS)
+    return DEFAULT_REPLICATIONS if value is None else values.whole("n", value, 2, limits.REPLICATIONS)
 
 
 def tolerance(value: object) -> float | dict[str, float] | None:
@@ -26,18 +26,21 @@ def tolerance(value: object) -> float | dict[str, float] | None:
     return None if value is None else values.positive("tolerance", value)
 
 
-def numbers(key: str, value: object, check: Check = values.number) -> tuple[float, ...]:
+def number(key: str, value: object) -> float:
+    """A number, where a sweep or a list may have been meant."""
+    try:
+        return values.number(key, value)
+    except InputError as error:
+        raise InputError(f"{error}{grammar.hint(value)}") from None
+
+
+def numbers(key: str, value: object, check: Check = number) -> tuple[float, ...]:
     """A list of numbers, in which text is read by the sweep grammar."""
-    found = []
-    for item in values.items(value):
-        for member in grammar.expand(key, item) if isinstance(item, str) else [item]:
-            if isinstance(member, str) and (hint := grammar.function_hint(member)):
-                raise values.refusal(key, "a number or a list of numbers", member, hint)
-            found.append(check(key, member))
-    return tuple(found)
+    lists = (grammar.expand(key, item) if isinstance(item, str) else [item] for item in grammar.members(key, value))
+    return tuple(check(key, member) for members in lists for member in members)
 
 
-def _distinct_numbers(key: str, value: object, check: Check = values.number) -> tuple[float, ...]:
+def _distinct_numbers(key: str, value: object, check: Check = number) -> tuple[float, ...]:
     return tuple(dict.fromkeys(numbers(key, value, check)))
 
 
@@ -53,7 +56,7 @@ def _measures(key: str, value: object) -> tuple[str, ...]:
 
 
 def _params(key: str, value: object) -> dict[str, float]:
-    return {name: values.number(f"{key}.{name}", given) for name, given in values.flattened(key, value).items()}
+    return {name: number(f"{key}.{name}", given) for name, given in values.flattened(key, value).items()}
 
 
 def _checked(given: Mapping[str, Any], checks: Mapping[str, Check], prefix: str = "") -> dict[str, Any]:

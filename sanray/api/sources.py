@@ -4,6 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from sanray.api import values
+from sanray.errors import InputError
+from sanray.network.model import Network
+from sanray.readers import load
+
+MISSING = "No network is given. Name a file (network=plan.csv) or a built-in one (network=fu)."
 
 
 def option(key: str, value: object) -> object:
@@ -21,3 +26,13 @@ def source(key: str, value: Any) -> Any:
     if len(value) == 1:
         return value["name"]
     return {name: given if name == "name" else option(f"{key}.{name}", given) for name, given in value.items()}
+
+
+def loaded(network: Any, keywords: Mapping[str, Any]) -> tuple[Network, dict[str, Any]]:
+    """The network, and the keywords that `load` does not take."""
+    if network is None:
+        raise InputError(MISSING)
+    others = dict(keywords)
+    uncertainty = source("uncertainty", others.pop("uncertainty", None))
+    columns, sheet = others.pop("columns", None), others.pop("sheet", None)
+    return load(source("network", network), uncertainty=uncertainty, columns=columns, sheet=sheet), others

@@ -40,6 +40,7 @@ class RunKeys(ModelKeys, total=False):
 
 
 STUDY_KEYS = ("n", "measures", *RunKeys.__annotations__)
+CLUSTER_KEYS = ("name", "workers", "address")
 
 
 def check_keywords(keywords: Iterable[str], others: Collection[str] = ()) -> None:
@@ -49,23 +50,35 @@ def check_keywords(keywords: Iterable[str], others: Collection[str] = ()) -> Non
 
 def make_study(network: Any, axes: tuple[Axis, ...] = (), **keywords: Any) -> Study:
     check_keywords(keywords)
+    network, network_options = _beside_axes("network", network, axes)
+    uncertainty, uncertainty_options = _beside_axes("uncertainty", keywords.pop("uncertainty", None), axes)
     if network is None and not any("network" in axis.keys for axis in axes):
-        raise InputError("No network is given. Name a file (network=plan.csv) or a built-in one (network=fu).")
+        raise InputError(sources.MISSING)
     return Study(
-        network=sources.source("network", network),
+        network=network,
         n=settings.replications(keywords.pop("n", None)),
         tolerance=settings.tolerance(keywords.pop("tolerance", None)),
-        axes=axes,
-        uncertainty=sources.source("uncertainty", keywords.pop("uncertainty", None)),
+        axes=(*axes, *network_options, *uncertainty_options),
+        uncertainty=uncertainty,
         columns=keywords.pop("columns", None),
         sheet=keywords.pop("sheet", None),
         request=settings.make_request(**keywords),
     )
 
 
+def _beside_axes(group: str, given: Any, axes: tuple[Axis, ...]) -> tuple[Any, list[Axis]]:
+    """In `uncertainty=pert,triangular uncertainty.high=2` the option holds for both, as an axis with one value."""
+    swept = {key for axis in axes for key in axis.keys}
+    if group not in swept:
+        return sources.source(group, given), []
+    members = given.items() if isinstance(given, Mapping) and "activities" not in given else ()
+    options = {f"{group}.{name}": value for name, value in members if name != "name" and value is not None}
+    return None, [Axis((key,), ([sources.option(key, value)],)) for key, value in options.items() if key not in swept]
+
+
 def make_cluster(value: object) -> Cluster:
     given = value if isinstance(value, Mapping) else {"name": value}
-    values.check_keys(given, ("name", "workers", "address"), "cluster.")
+    values.check_keys(given, CLUSTER_KEYS, "cluster.")
     name, workers, address = given.get("name"), given.get("workers"), given.get("address")
     return Cluster(
         "auto" if name is None else values.choice("cluster", name, CLUSTERS),

@@ -1,0 +1,54 @@
+# Every key of the command, with its default. docs/configuration.md says more about each.
+defaults:
+  - _self_
+  - experiment: null
+
+# The network
+network: null  # a name from conf/network, a path, or a generator with options: {name: layered, layers: 5}
+uncertainty: null  # none, exponential, pert or triangular
+columns: null
+sheet: null
+params: {}
+sense: longest
+
+# What to estimate
+measures: [mean, sd, quantile, criticality]
+times: []
+levels: [0.5, 0.8, 0.95]
+wrt: ["*.shift"]
+activities: ["*"]
+
+# How to sample
+n: 100000
+tolerance: null
+seed: 0
+sampler: mc
+common_random_numbers: true
+options:
+  cutset: null
+  series_reduction: false
+  fd_step: null
+  scramblings: 32
+  paths: 20
+
+# The grid
+sweep: {}
+points: null
+
+# Where to run, and where to write
+cluster:
+  name: auto
+  workers: null
+  address: null
+out: null
+
+# describe
+error: null
+confidence: 0.95
+
+# solve and crash
+measure: null
+target: null
+start: null
+controls: null
+budget: null

@@ -1,0 +1,138 @@
+"""`describe`, `solve` and `crash`."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, Unpack
+
+import pyarrow as pa
+
+from sanray.api import settings, sources, values
+from sanray.api.axes import make_axes
+from sanray.api.settings import DEFAULT_REPLICATIONS
+from sanray.api.studies import ModelKeys, RunKeys, check_keywords, folder, make_study
+from sanray.errors import InputError
+from sanray.execution import Study
+
+Out = str | os.PathLike[str] | None
+
+
+def describe(
+    network: Any,
+    axes: Mapping[str, Any] | None = None,
+    *,
+    points: Any = None,
+    error: float | None = None,
+    confidence: float = 0.95,
+    out: Out = None,
+    **keywords: Unpack[RunKeys],
+) -> pa.Table:
+    """Without simulating: the CPM schedule, the longest paths, approximations, a sample size and complexity measures.
+
+    axes, points, keywords: as for `sweep`, to whose table this one joins on `point`.
+    error, confidence: the half-width wanted for the mean (by default 1% of it), and its confidence.
+    out: a folder for describe.parquet.
+    """
+    check_keywords(keywords, ("axes", "points", "error", "confidence", "out"))
+    return describe_study(make_study(network, make_axes(axes, points), **keywords), error, confidence, out)
+
+
+def describe_study(study: Study, error: object = None, confidence: object = 0.95, out: Out = None) -> pa.Table:
+    from sanray.analysis import describe
+
+    half_width = None if error is None else values.positive("error", error)
+    level = values.probability("confidence", confidence)
+    return _saved(out, "describe", lambda: describe.describe_study(study, error=half_width, confidence=level))
+
+
+def solve(
+    network: Any,
+    measure: str,
+    target: float,
+    *,
+    wrt: str | Iterable[str] | None = None,
+    start: float | None = None,
+    activities: str | Iterable[str | int] | None = None,
+    times: float | Iterable[float] | None = None,
+    levels: float | Iterable[float] | None = None,
+    n: float = DEFAULT_REPLICATIONS,
+    out: Out = None,
+    **keywords: Unpack[ModelKeys],
+) -> pa.Table:
+    """The value of the parameter `wrt` at which a measure meets a target, as `estimate`, with its interval.
+
+    start: where the search begins; by default the parameter's present value.
+    activities, times, levels: narrow the measure to one row.
+    out: a folder for solve.parquet.
+
+    Raises `InputError` when no value can meet the target.
+    """
+    from sanray.analysis.solve import solve
+
+    rows = {"activities": activities, "times": times, "levels": levels}
+    values.check_keys(keywords, (*ModelKeys.__annotations__, *rows, "wrt", "start", "n", "out"))
+    loaded, given = sources.loaded(network, keywords)
+    given |= {key: value for key, value in rows.items() if value is not None}
+    given["wrt"] = None if wrt is None else list(settings.names("wrt", wrt))
+    given["start"] = None if start is None else values.number("start", start)
+    name, goal = values.name("measure", measure).lower(), values.number("target", target)
+    return _saved(out, "solve", lambda: solve(loaded, name, goal, n=settings.replications(n), **given))
+
+
+def crash(
+    network: Any,
+    measure: str,
+    controls: Any,
+    budget: float | str | Iterable[float] | None = None,
+    *,
+    levels: float | Iterable[float] | None = None,
+    n: float = DEFAULT_REPLICATIONS,
+    out: Out = None,
+    **keywords: Unpack[ModelKeys],
+) -> pa.Table:
+    """Minimise the mean or a quantile of the completion time: a row for each parameter and budget, with its `value`.
+
+    controls: a table or a file with the columns parameter, low, high, start, cost and form. The form `linear` costs
+        cost × (high − value), and `reciprocal` costs cost / value.
+    budget: one, or several for the curve. Without one, the cost is added to the objective.
+    levels: the level of the quantile.
+    out: a folder for crash.parquet.
+    """
+    from sanray.analysis.crash import crash
+
+    values.check_keys(keywords, (*ModelKeys.__annotations__, "budget", "levels", "n", "out"))
+    loaded, given = sources.loaded(network, keywords)
+    given |= {} if levels is None else {"levels": levels}
+    budgets = None if budget is None else list(settings.numbers("budget", budget))
+    name = values.name("measure", measure).lower()
+    return _saved(out, "crash", lambda: crash(loaded, name, controls, budgets, n=settings.replications(n), **given))
+
+
+def table_path(out: str, command: str) -> Path:
+    return Path(out, f"{command}.parquet")
+
+
+def _saved(out: Out, command: str, compute: Callable[[], pa.Table]) -> pa.Table:
+    """Compute a table and write it into `out`, if there is one. A file that is in the way is found before the work."""
+    given = folder(out)
+    if given is None:
+        return compute()
+    import pyarrow.parquet as pq
+
+    path = table_path(given, command)
+    if os.path.lexists(path):
+        raise InputError(
+            f"{path} is there already, and sanray never overwrites it. Remove it, or choose another `out`."
+        )
+    if files := [parent for parent in path.parents if parent.is_file()]:
+        raise InputError(f"out={given}: {files[0]} is a file, not a folder. Choose another `out`.")
+    table = compute()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("xb") as file:
+        try:
+            pq.write_table(table, file)
+            file.flush()
+        except BaseException:
+            path.unlink()
+            raise
+    return table

@@ -1,0 +1,5 @@
+"""The `sanray` command."""
+
+from sanray.cli.entry import main
+
+__all__ = ["main"]

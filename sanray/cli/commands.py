@@ -1,0 +1,149 @@
+"""The commands. Each takes the words after its name, and returns the text of its result."""
+
+import contextlib
+import dataclasses
+import itertools
+import re
+import time
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from sanray import execution
+from sanray.api import analysis, axes, runs
+from sanray.api.studies import STUDY_KEYS, ModelKeys, folder, make_cluster, make_study
+from sanray.cli.config import Config, top
+from sanray.cli.console import Console
+from sanray.cli.experiments import compose
+from sanray.cli.progress import ProgressDisplay
+from sanray.cli.summary import summary
+from sanray.errors import InputError, suggestion
+
+_RESULTS = Path("results")
+_GRID_KEYS = ("network", *STUDY_KEYS, "sweep", "points")
+_SEARCH_KEYS = ("network", *ModelKeys.__annotations__, "n", "measure", "levels", "out")
+_KEYS = {
+    "run": (*_GRID_KEYS, "cluster", "out"),
+    "describe": (*_GRID_KEYS, "cluster", "out", "error", "confidence"),  # any run can be described as it was typed
+    "solve": (*_SEARCH_KEYS, "target", "wrt", "start", "activities", "times"),
+    "crash": (*_SEARCH_KEYS, "controls", "budget"),
+}
+
+
+def run(words: list[str], console: Console) -> str:
+    config = _config("run", words)
+    study, cluster = _study(config), make_cluster(config.keywords(["cluster"]).get("cluster"))
+    with _result_folder(config) as out:
+        try:
+            outcome = runs.run(study, cluster, out, ProgressDisplay(console))
+        finally:
+            console.status("")
+    return f"{summary(outcome)}\n\nResults: {out}"
+
+
+def describe(words: list[str], console: Console) -> str:
+    from sanray.analysis.summary import describe_text
+
+    config = _config("describe", words)
+    table = analysis.describe_study(_study(config), **config.keywords(["error", "confidence", "out"]))
+    return describe_text(table) + _where(config, "describe")
+
+
+def solve(words: list[str], console: Console) -> str:
+    from sanray.analysis.summary import solve_text
+
+    config = _config("solve", words)
+    keywords = _one_point(config, "solve", required={"measure": "criticality", "target": "0.7"})
+    return solve_text(analysis.solve(keywords.pop("network", None), **keywords)) + _where(config, "solve")
+
+
+def crash(words: list[str], console: Console) -> str:
+    from sanray.analysis.summary import crash_text
+
+    config = _config("crash", words)
+    keywords = {"measure": "mean"} | _one_point(config, "crash", required={"controls": "controls.csv"})
+    return crash_text(analysis.crash(keywords.pop("network", None), **keywords)) + _where(config, "crash")
+
+
+def report(words: list[str], console: Console) -> str:
+    paths = [Path(word.removeprefix("out=")).expanduser() for word in words]
+    if not 1 <= len(paths) <= 2 or any(word.startswith("-") for word in words):
+        raise InputError("Name a result folder, and the page if you like: sanray report FOLDER [PAGE]")
+    from sanray.report import write_report
+
+    return f"Report: {write_report(*paths)}"
+
+
+def _config(command: str, words: list[str]) -> Config:
+    """An experiment may serve several commands, but a key typed for one must mean something to it."""
+    config = compose(words)
+    for key, value, _ in config.typed:
+        if top(key) not in (*_KEYS[command], "experiment") and value is not None:
+            owners = " and ".join(name for name, keys in _KEYS.items() if top(key) in keys)
+            twin = suggestion(key, _KEYS[command]) if key.startswith("measure") else ""
+            raise InputError(f"{key} is a key of {owners}, not of {command}.{twin}")
+    return config
+
+
+def _study(config: Config) -> execution.Study:
+    grid = [axis if isinstance(axis, execution.Axis) else axes.swept(key, axis) for key, axis in config.axes.items()]
+    if "points" in config.fixed:
+        grid.insert(0, axes.table_of_points(config.fixed["points"]))
+    in_table = {key for axis in grid for key in axis.keys}
+    for key, value, swept in config.typed:
+        if key in in_table and value is not None and not swept:
+            raise InputError(f"{key} is set on the command line, and is also a column of `points`. Choose one.")
+    keywords = config.keywords(("network", *STUDY_KEYS))
+    study = make_study(keywords.pop("network", None), tuple(grid), **keywords)
+    return dataclasses.replace(study, loaded=config.stored_networks)
+
+
+def _one_point(config: Config, command: str, required: Mapping[str, str]) -> dict[str, Any]:
+    if config.axes or "points" in config.fixed:
+        key = next(iter(config.axes), "points")
+        raise InputError(f"{command} works at one point, but {key} is swept. Give it one value, or add {key}=null.")
+    keywords = config.keywords(_KEYS[command], defaults=False)
+    for key, example in required.items():
+        if key not in keywords:
+            raise InputError(
+                f"{command} needs a value for {key}, such as {key}={example}. See sanray {command} --help."
+            )
+    return keywords
+
+
+def _where(config: Config, command: str) -> str:
+    out = folder(config.fixed.get("out"))
+    return "" if out is None else f"\n\nResults: {analysis.table_path(out, command)}"
+
+
+@contextlib.contextmanager
+def _result_folder(config: Config) -> Iterator[str]:
+    """`out`, or else a new folder, which is taken back if nothing gets written to it."""
+    if (given := folder(config.fixed.get("out"))) is not None:
+        yield given
+        return
+    network = config.fixed.get("network")
+    name = config.experiment or (Path(network).stem if isinstance(network, str) else "run")
+    stem = re.sub(r"[^\w.-]+", "_", name).strip("-.")[:40] + time.strftime("-%Y%m%d-%H%M%S")
+    made = [] if _RESULTS.exists() else [_RESULTS]
+    try:
+        _RESULTS.mkdir(exist_ok=True)
+        made.insert(0, _new_folder(stem))
+    except OSError as error:
+        raise InputError(f"No folder can be made under {_RESULTS}/ ({error.strerror}). Name one with out=.") from None
+    try:
+        yield str(made[0])
+    finally:
+        for path in made:
+            with contextlib.suppress(OSError):
+                path.rmdir()
+
+
+def _new_folder(stem: str) -> Path:
+    """Making the folder claims its name, even against a run that starts in the same second."""
+    for attempt in itertools.count(1):
+        path = _RESULTS / (stem if attempt == 1 else f"{stem}-{attempt}")
+        with contextlib.suppress(FileExistsError):
+            path.mkdir()
+            break
+    return path

@@ -1,0 +1,141 @@
+"""The text of `--help`."""
+
+import textwrap
+
+from sanray import conf
+
+_OVERVIEW = """\
+Simulate a stochastic activity network: when it finishes, which activities decide that, and how sure the answer is.
+
+Usage: sanray COMMAND [key=value ...]
+
+Commands:
+  run       estimate measures, at one point or over a sweep
+  describe  the schedule, paths and complexity of a network, without simulating
+  solve     the value of a parameter at which a measure meets a target
+  crash     the best trade of cost for time
+  report    one HTML page of figures from a result folder
+
+Examples:
+  sanray run network=plan.csv
+  sanray run experiment=wanfu_normal
+  sanray run network=j1201_1.sm uncertainty=pert n=1e6 'params.17.stretch=range(0.5,2,0.01)' out=results/j120
+  sanray report results/j120
+
+`sanray COMMAND --help` lists a command's keys, and `sanray --version` prints the version.
+Exit status: 0 done, 2 bad input, 1 any other failure, 130 or 143 interrupted."""
+
+_NETWORK_KEYS = """\
+  network=       a file (CSV, xlsx, YAML, JSON, PSPLIB, Patterson), a built-in name, or series, parallel or layered
+  experiment=    a preset, your own YAML file of these keys, or the run.json of a run to repeat
+  uncertainty=   exponential, pert or triangular: turns single durations into distributions
+  sheet=         which sheet of a workbook; columns.NAME= explains a header that is not understood
+  params.ID.NAME=  a parameter of an activity; params.NAME= for a shared one
+  sense=         longest (default) or shortest"""
+
+_SAMPLING_KEYS = """\
+  n=             replications (100000)
+  seed=          a whole number (0)
+  sampler=       mc (default), sobol or halton"""
+
+COMMANDS = {
+    "run": f"""\
+Estimate measures of a network, at one point or over a sweep. Prints a summary, and writes a Parquet dataset.
+
+Usage: sanray run key=value ...
+
+Examples:
+  sanray run network=plan.csv
+  sanray run network=plan.csv measures=tail,quantile_gradient times=120 levels=0.8
+  sanray run network=fu sampler=mc,sobol n=1e4,1e5
+  sanray run network=wanfu_normal 'params.a2.mean=range(10,40,0.5)' measures=criticality out=results/a2
+  sanray run experiment=results/a2/run.json n=1e6
+
+Keys:
+{_NETWORK_KEYS}
+  measures=      a list of MEASURE or MEASURE/METHOD (mean,sd,quantile,criticality). Others: tail, density,
+                 path_criticality, cruciality, schedule_sensitivity, and mean_, tail_, quantile_, criticality_gradient
+  times=         where tails and densities are wanted
+  levels=        where quantiles are wanted (0.5,0.8,0.95)
+  wrt=           parameters to differentiate by (*.shift)
+  activities=    activities to report on (*)
+{_SAMPLING_KEYS}
+  tolerance=     stop a point once every standard error is at most this; n is then the cap
+  common_random_numbers=  whether all points see the same draws (true)
+  options.NAME=  cutset, series_reduction, fd_step, scramblings, paths
+  points=        a table with one point of a sweep in each row
+  cluster=       auto (default), inline, local or existing; also cluster.workers= and cluster.address=
+  out=           the result folder (a new one under results/). The same command with the same out resumes a run.
+
+Sweeps: a,b,c or range(start,stop,step) or linspace(start,stop,num) or logspace(start,stop,num) makes a key an axis,
+unless the key takes a list. Axes multiply. Put brackets and * in quotes, or the shell will take them.""",
+    "describe": f"""\
+Without simulating: the CPM schedule, the longest paths, approximations, a sample size and measures of complexity.
+
+Usage: sanray describe key=value ...
+
+Examples:
+  sanray describe network=plan.csv
+  sanray describe network=plan.csv error=0.1 confidence=0.99
+  sanray describe network=layered 'network.layers=range(2,20)' out=results/layers
+
+Keys:
+{_NETWORK_KEYS}
+  error=         the half-width wanted for the mean, for the sample size (1% of the mean)
+  confidence=    of that half-width (0.95)
+  times=, levels=  where the approximations are wanted
+  out=           a folder for describe.parquet, which joins to a sweep of the same axes on `point`""",
+    "solve": f"""\
+Find the value of one parameter at which a measure meets a target, with an interval.
+
+Usage: sanray solve measure=... target=... wrt=... key=value ...
+
+Examples:
+  sanray solve network=wanfu_normal measure=criticality activities=a2 target=0.7 wrt=a2.mean start=30
+  sanray solve network=wanfu_normal measure=quantile levels=0.8 target=60 wrt=a2.mean
+
+Keys:
+{_NETWORK_KEYS}
+  measure=       one measure, narrowed to one row by activities=, times= or levels=
+  target=        the value that it should have
+  wrt=           the parameter to move
+  start=         where to start (the parameter's present value)
+{_SAMPLING_KEYS}
+  out=           a folder for solve.parquet""",
+    "crash": f"""\
+Minimise the mean or a quantile of the completion time, within a budget or with the cost added.
+
+Usage: sanray crash controls=... key=value ...
+
+Examples:
+  sanray crash network=plan.csv controls=controls.csv
+  sanray crash network=plan.csv controls=controls.csv measure=quantile levels=0.8 'budget=range(0,100,20)'
+
+Keys:
+{_NETWORK_KEYS}
+  measure=       mean (default), or quantile with one of levels=
+  controls=      a table with the columns parameter, low, high, start, cost and form (linear or reciprocal)
+  budget=        one budget, or a list of them for the curve. Without one, the cost is added to the objective.
+{_SAMPLING_KEYS}
+  out=           a folder for crash.parquet""",
+    "report": """\
+Write one self-contained HTML page of figures from a result folder.
+
+Usage: sanray report FOLDER [PAGE]
+
+Examples:
+  sanray report results/a2
+  sanray report results/a2 a2.html
+
+Without PAGE, the page is written into the folder.""",
+}
+
+
+def text(command: str | None = None) -> str:
+    if command is None:
+        return _OVERVIEW
+    if command != "run":
+        return COMMANDS[command]
+    listed = {"Built-in networks": conf.names("network"), "Presets": conf.names("experiment")}
+    lists = (textwrap.fill(f"{title}: {', '.join(names)}", 118) for title, names in listed.items())
+    return "\n\n".join([COMMANDS[command], *lists])
