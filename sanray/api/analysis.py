@@ -72,11 +72,9 @@ def solve(
     rows = {"activities": activities, "times": times, "levels": levels}
     values.check_keys(keywords, (*ModelKeys.__annotations__, *rows, "wrt", "start", "n", "out"))
     loaded, given = sources.loaded(network, keywords)
-    given |= {key: value for key, value in rows.items() if value is not None}
-    given["wrt"] = None if wrt is None else list(settings.names("wrt", wrt))
-    given["start"] = None if start is None else values.number("start", start)
-    name, goal = values.name("measure", measure).lower(), values.number("target", target)
-    return _saved(out, "solve", lambda: solve(loaded, name, goal, n=settings.replications(n), **given))
+    request = settings.make_request(values.name("measure", measure), wrt=wrt, **rows, **given)
+    goal, first = values.number("target", target), None if start is None else values.number("start", start)
+    return _saved(out, "solve", lambda: solve(loaded, request, goal, first, settings.replications(n)))
 
 
 def crash(
@@ -102,10 +100,9 @@ def crash(
 
     values.check_keys(keywords, (*ModelKeys.__annotations__, "budget", "levels", "n", "out"))
     loaded, given = sources.loaded(network, keywords)
-    given |= {} if levels is None else {"levels": levels}
+    request = settings.make_request(values.name("measure", measure), levels=levels, **given)
     budgets = None if budget is None else list(settings.numbers("budget", budget))
-    name = values.name("measure", measure).lower()
-    return _saved(out, "crash", lambda: crash(loaded, name, controls, budgets, n=settings.replications(n), **given))
+    return _saved(out, "crash", lambda: crash(loaded, request, controls, budgets, settings.replications(n)))
 
 
 def table_path(out: str, command: str) -> Path:

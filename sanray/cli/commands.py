@@ -32,7 +32,7 @@ _KEYS = {
 
 def run(words: list[str], console: Console) -> str:
     config = _config("run", words)
-    study, cluster = _study(config), make_cluster(config.keywords(["cluster"]).get("cluster"))
+    study, cluster = study_of(config), make_cluster(config.keywords(["cluster"]).get("cluster"))
     with _result_folder(config) as out:
         try:
             outcome = runs.run(study, cluster, out, ProgressDisplay(console))
@@ -45,7 +45,7 @@ def describe(words: list[str], console: Console) -> str:
     from sanray.analysis.summary import describe_text
 
     config = _config("describe", words)
-    table = analysis.describe_study(_study(config), **config.keywords(["error", "confidence", "out"]))
+    table = analysis.describe_study(study_of(config), **config.keywords(["error", "confidence", "out"]))
     return describe_text(table) + _where(config, "describe")
 
 
@@ -85,7 +85,7 @@ def _config(command: str, words: list[str]) -> Config:
     return config
 
 
-def _study(config: Config) -> execution.Study:
+def study_of(config: Config) -> execution.Study:
     grid = [axis if isinstance(axis, execution.Axis) else axes.swept(key, axis) for key, axis in config.axes.items()]
     if "points" in config.fixed:
         grid.insert(0, axes.table_of_points(config.fixed["points"]))
@@ -102,7 +102,7 @@ def _one_point(config: Config, command: str, required: Mapping[str, str]) -> dic
     if config.axes or "points" in config.fixed:
         key = next(iter(config.axes), "points")
         raise InputError(f"{command} works at one point, but {key} is swept. Give it one value, or add {key}=null.")
-    keywords = config.keywords(_KEYS[command], defaults=False)
+    keywords = config.keywords(_KEYS[command])
     for key, example in required.items():
         if key not in keywords:
             raise InputError(

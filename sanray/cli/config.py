@@ -76,8 +76,8 @@ class Config:
     """Values by dotted key. They are checked when they reach the Python interface."""
 
     def __init__(self, defaults: Iterable[Setting]) -> None:
-        self.defaults = {key: value for key, value, _ in defaults if value is not None}
-        self.fixed = dict(self.defaults)
+        self._defaults = {key: value for key, value, _ in defaults if value is not None}
+        self.fixed = dict(self._defaults)
         self.axes: dict[str, Any] = {}  # in order; an Axis where a run's record gave one
         self.typed: list[Setting] = []  # what the command line said
         self.stored_networks: Mapping[str, Network] = {}
@@ -102,15 +102,11 @@ class Config:
         for held in (self.fixed, self.axes):
             for key in [key for key in held if (_is_within(key, group) if members else key == group)]:
                 del held[key]
-        self.fixed |= {key: value for key, value in self.defaults.items() if _is_within(key, group)}
+        self.fixed |= {key: value for key, value in self._defaults.items() if _is_within(key, group)}
 
-    def keywords(self, wanted: Collection[str], defaults: bool = True) -> dict[str, Any]:
+    def keywords(self, wanted: Collection[str]) -> dict[str, Any]:
         """Some of the fixed values, nested as the Python interface takes them."""
-        chosen = {
-            key: value
-            for key, value in self.fixed.items()
-            if top(key) in wanted and (defaults or (key, value) not in self.defaults.items())
-        }
+        chosen = {key: value for key, value in self.fixed.items() if top(key) in wanted}
         keywords = {key: value for key, value in chosen.items() if "." not in key}
         groups: dict[str, dict[str, Any]] = {}
         for key in (key for key in chosen if "." in key):

@@ -17,7 +17,7 @@ from sanray.readers import documents, files
 
 
 def compose(words: Sequence[str]) -> Config:
-    config = Config(settings_of(_defaults()))
+    config = Config(settings_of(defaults()))
     typed = [setting for word in words for setting in overrides.parse(word)]
     config.typed = list({setting.key: setting for setting in typed}.values())  # the last word on a key stands
     name = next((value for key, value, _ in config.typed if key == "experiment"), None)
@@ -29,7 +29,7 @@ def compose(words: Sequence[str]) -> Config:
     return config
 
 
-def _defaults() -> dict[str, Any]:
+def defaults() -> dict[str, Any]:
     """Without a preset there is nothing to compose, and Hydra's import would add a fifth to a short command."""
     root = yaml.load((conf.conf_folder() / "config.yaml").read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     del root["defaults"]
