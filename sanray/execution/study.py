@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from math import prod
 from typing import Any, NamedTuple
 
+from sanray.network.model import Network
 from sanray.request import Request
 
 CLUSTERS = ("auto", "inline", "local", "existing")
@@ -40,6 +41,7 @@ class Study:
     uncertainty: str | Mapping[str, Any] | None = None
     columns: Mapping[str, str] | None = None
     sheet: str | int | None = None
+    loaded: Mapping[str, Network] = field(default_factory=dict)  # from run.json, in place of files; by `Source.key`
 
     @property
     def point_count(self) -> int:

@@ -1,0 +1,155 @@
+#!/usr/bin/env bash
+#SBATCH --job-name=sanray
+#SBATCH --ntasks-per-node=1
+#SBATCH --requeue
+#SBATCH --no-kill
+#SBATCH --open-mode=append
+#SBATCH --signal=B:USR1@60
+#
+# Runs `sanray run` on a Ray of its own, across the allocation. The arguments are sanray's overrides:
+#
+#   sbatch --nodes=4 --cpus-per-task=32 jobs/sanray.sbatch experiment=wanfu_normal n=1e9 out=results/wanfu
+#
+# SANRAY_PYTHON   the Python that has sanray, at the same path on every node (python3)
+# SANRAY_HEAD_IP  the first node's address, where Slurm's NodeAddr is on the wrong network
+#
+# docs/slurm.md says more.
+set -uo pipefail
+: "${SLURM_JOB_ID:?Submit this script with sbatch.}"
+export SANRAY_PYTHON=${SANRAY_PYTHON:-python3}
+
+say() { echo "sanray.sbatch: $*" >&2; }
+
+# A folder for one Ray node: its sockets (whose paths must be short), its logs and its HOME.
+private_folder() {
+  local root=${TMPDIR:-/tmp} folder
+  ((${#root} <= 20)) || root=/tmp
+  folder=$(mktemp -d "$root/sanray.XXXXXX") || return
+  echo '{}' >"$folder/ray_bootstrap_config.yaml" # found in HOME, it keeps Ray from asking cloud metadata services
+  echo "$folder"
+}
+
+# The head is started by `ray.init`, which leaves every port to the system, so that jobs on one host cannot collide.
+start_head() {
+  HOME=$folder exec "$SANRAY_PYTHON" -P - "$folder" "$SLURM_CPUS_ON_NODE" "$head_ip" <<'PYTHON'
+import logging, os, sys, threading
+import ray
+
+folder, cpus, ip = sys.argv[1:]
+head = ray.init(
+    "local", num_cpus=int(cpus), num_gpus=0, include_dashboard=False, log_to_driver=False,
+    logging_level=logging.ERROR, object_store_memory=2**28 + int(cpus) * 2**26,
+    _temp_dir=folder, _node_ip_address=ip or None,
+)
+with open(f"{folder}/address.draft", "w") as file:
+    file.write(head.address_info["gcs_address"])
+os.rename(f"{folder}/address.draft", f"{folder}/address")
+threading.Event().wait()
+PYTHON
+}
+
+# Runs under srun, once on each of the other nodes.
+start_worker() {
+  local folder node
+  folder=$(private_folder) || exit
+  HOME=$folder "$SANRAY_PYTHON" -P -m ray.scripts.scripts start --block --address="$RAY_ADDRESS" \
+    --num-cpus="$SLURM_CPUS_ON_NODE" --num-gpus=0 --object-store-memory=$((2 ** 28 + SLURM_CPUS_ON_NODE * 2 ** 26)) \
+    --temp-dir="$folder" --min-worker-port=0 --max-worker-port=0 --dashboard-agent-listen-port=0 \
+    >"$folder/start.log" 2>&1 &
+  node=$!
+  trap 'kill "$node" 2>/dev/null; wait "$node"; rm -rf "$folder"; exit 0' TERM INT
+  wait "$node"
+  say "Ray ended on $SLURMD_NODENAME, and the run goes on without it: $(tail -n 5 "$folder/start.log")"
+  rm -rf "$folder"
+}
+
+# Only this job's processes are ended. `ray stop` would end every Ray that the user has on the node.
+clean_up() {
+  trap '' TERM INT USR1
+  if [[ -n $workers ]]; then
+    scancel --quiet --signal=TERM "$SLURM_JOB_ID" 2>/dev/null # the job's steps, and not this script
+    for _ in {1..100}; do kill -0 "$workers" 2>/dev/null && sleep 0.1; done
+  fi
+  kill $workers $head 2>/dev/null
+  wait
+  rm -rf "$folder"
+}
+
+field() { grep -o "\b$1=[^ ]*" | cut -d= -f2; }
+
+# A preemption with a grace time signals a job that still runs, and Slurm need not requeue one that then ends itself.
+should_requeue() {
+  local job
+  job=$(scontrol show job "$SLURM_JOB_ID") || return
+  [[ $(field JobState <<<"$job") == RUNNING ]] || return
+  [[ $signalled == USR1 || $(field PreemptTime <<<"$job") == [0-9]* ]]
+}
+
+finish() {
+  trap - EXIT
+  clean_up
+  if (($1 != 0 && $1 != 2)) && should_requeue; then
+    say "requeueing, to go on from what is saved"
+    scontrol requeue "$SLURM_JOB_ID"
+  fi
+  exit "$1"
+}
+
+on_signal() {
+  signalled=$1
+  if [[ -n $driver ]]; then kill -TERM "$driver" 2>/dev/null; else finish 143; fi
+}
+
+# A requeued job keeps its id, and so finds its folder again.
+overrides=("$@")
+printf '%s\n' "$@" | grep -q '^out=' || overrides+=("out=results/slurm-$SLURM_JOB_ID")
+
+PYTHONUSERBASE=$("$SANRAY_PYTHON" -P -c 'import site, sanray; print(site.getuserbase())') || {
+  say "$SANRAY_PYTHON has no sanray. Activate its environment, or set SANRAY_PYTHON."
+  exit 1
+}
+RAY_AUTH_TOKEN=$(od -An -N32 -tx1 /dev/urandom | tr -d ' \n')
+export PYTHONUSERBASE RAY_AUTH_TOKEN RAY_AUTH_MODE=token RAY_GRACEFUL_SHUTDOWN_DRAIN_TIMEOUT_S=0
+export RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL='' RAY_ENABLE_UV_RUN_RUNTIME_ENV=0
+unset RAY_ADDRESS RAY_AUTH_TOKEN_PATH
+
+if (($(scontrol show node "$SLURM_JOB_NODELIST" | field NodeHostName | sort -u | wc -l) == 1)); then
+  export RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER=0 # one host: Ray stays on loopback
+  head_ip=127.0.0.1
+else
+  unset RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER
+  node_address=$(scontrol show node "$SLURMD_NODENAME" | field NodeAddr)
+  head_ip=${SANRAY_HEAD_IP:-$(getent ahostsv4 "$node_address" | awk '$1 !~ /^127\./ { print $1; exit }')}
+fi
+
+head='' workers='' driver='' signalled=''
+folder=$(private_folder) || exit 1
+trap clean_up EXIT
+trap 'on_signal TERM' TERM INT
+trap 'on_signal USR1' USR1
+
+start_head >"$folder/start.log" 2>&1 &
+head=$!
+until [[ -e $folder/address ]]; do
+  if ! kill -0 "$head" 2>/dev/null; then
+    say "Ray did not start: $(tail -n 5 "$folder/start.log")"
+    finish 1
+  fi
+  sleep 0.2
+done
+RAY_ADDRESS=$(<"$folder/address")
+export RAY_ADDRESS
+say "start $((${SLURM_RESTART_COUNT:-0} + 1)) on $SLURM_JOB_NODELIST (CPUs: $SLURM_JOB_CPUS_PER_NODE), head at $RAY_ADDRESS"
+
+if ((others = SLURM_JOB_NUM_NODES - 1)); then
+  srun --nodes="$others" --ntasks="$others" --ntasks-per-node=1 --exclude="$SLURMD_NODENAME" --whole --cpu-bind=none \
+    --export=ALL --no-kill --kill-on-bad-exit=0 --wait=0 \
+    bash -c "$(declare -f say private_folder start_worker); start_worker" </dev/null &
+  workers=$!
+fi
+
+"$SANRAY_PYTHON" -P -m sanray run cluster=existing "${overrides[@]}" &
+driver=$!
+while kill -0 "$driver" 2>/dev/null; do wait "$driver"; done # a signal ends `wait` early
+wait "$driver"
+finish $?

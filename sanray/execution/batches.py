@@ -1,0 +1,119 @@
+"""Points of one variant that are simulated together, from their first block to their last."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sanray.arrays import Floats, Ints
+from sanray.execution.units import Reply, Unit, settle
+from sanray.execution.workload import Task
+from sanray.statistics.partial import Partial
+
+_SHARING_POINTS = 8  # more than these gain little more from sharing their draws
+_MOST_ROWS = 2**16
+_MOST_BYTES = 2**24
+
+
+class Sizes(NamedTuple):
+    """Modelled seconds for a unit."""
+
+    usual: float
+    longest: float  # allowed where that lets long points share their draws
+
+
+def batch_size(task: Task, sizes: Sizes) -> int:
+    """How many new points to take on together."""
+    plan = task.plan
+    if task.goal.tolerance is None:
+        sharing = min(_SHARING_POINTS, sizes.longest / (plan.cost * task.largest_block + plan.point_cost))
+        points = max(sizes.usual / task.seconds, sharing)
+    else:  # they may stop early, and if they do not the batch is split
+        points = sizes.usual / (plan.cost * min(task.goal.n, 4 * plan.block_end(0)) + plan.point_cost)
+    return max(1, int(min(points, _MOST_ROWS / max(plan.row_count, 1), _MOST_BYTES / max(plan.partial_bytes, 1))))
+
+
+class Batch:
+    """Hands out its blocks in order, takes them back in any order, and folds each once."""
+
+    def __init__(self, task: Task, points: Ints, values: Floats, state: Partial | None = None) -> None:
+        self.task, self.points, self.values, self.state = task, points, values, state
+        self.sent = self.folded  # blocks before this have been handed out
+        self.in_flight = 0
+        self.suspect = False  # a part of a batch that failed
+        self.unsaved = False
+        self._early: dict[int, Partial] = {}  # blocks that came before their turn, by their start
+
+    @property
+    def folded(self) -> int:
+        return 0 if self.state is None else self.state.n
+
+    @property
+    def unfolded_blocks(self) -> int:
+        return self.in_flight + len(self._early)
+
+    @property
+    def seconds_left(self) -> float:
+        return len(self.points) * (self.task.seconds - self.task.plan.cost * self.folded)
+
+    def _next_stop(self) -> int:
+        return min(self.task.plan.block_end(self.sent), self.task.goal.n)
+
+    def fitting(self, sizes: Sizes) -> int:
+        """How many points could go through the next block in one unit."""
+        seconds = self.task.plan.cost * (self._next_stop() - self.sent)
+        return max(1, int(max(sizes.usual / seconds, min(_SHARING_POINTS, sizes.longest / seconds))))
+
+    def next_unit(self, sizes: Sizes) -> Unit:
+        plan, goal = self.task.plan, self.task.goal
+        start, stop, budget = self.sent, self._next_stop(), np.inf
+        if start == 0 and goal.tolerance is not None:
+            stop, budget = goal.n, sizes.usual / plan.cost
+        elif start == 0 and self.seconds_left <= sizes.longest:
+            stop = goal.n
+        elif start == 0:
+            affordable = min(sizes.usual / (plan.cost * len(self.points)), goal.last_boundary)
+            while plan.block_end(stop) <= affordable:
+                stop = plan.block_end(stop)
+        self.sent = stop
+        self.in_flight += 1
+        return Unit(self.points, self.values, start, stop, goal, budget)
+
+    def receive(self, unit: Unit, reply: Reply) -> list[Reply]:
+        """Fold what can be folded. Returns the replies that hold finished points."""
+        self.in_flight -= 1
+        if unit.start == 0:
+            replies = [self._adopt(reply)]
+            if unit.goal.tolerance is not None:  # the worker chose where to stop
+                self.sent = self.folded
+        else:
+            assert reply.state is not None
+            self._early[unit.start], replies = reply.state, []
+        while (state := self.state) is not None and state.n in self._early:
+            block = self._early.pop(state.n)
+            if len(block.points) > len(state.points):
+                block = block.take(np.searchsorted(block.points, state.points))
+            replies.append(self._adopt(settle(self.task.plan, self.task.goal, state.merge(block), state)))
+        return [reply for reply in replies if reply.finished]
+
+    def settle_restored(self) -> list[Reply]:
+        """A state from the disk may need no further block."""
+        assert self.state is not None
+        if self.state.n < self.task.goal.n:
+            return []
+        return [self._adopt(settle(self.task.plan, self.task.goal, self.state, None))]
+
+    def _adopt(self, reply: Reply) -> Reply:
+        going_on = self.points[:0] if reply.state is None else reply.state.points
+        if len(going_on) < len(self.points):
+            self.points, self.values = going_on, self.values[np.searchsorted(self.points, going_on)]
+        self.state, self.unsaved = reply.state, True
+        return reply
+
+    def split(self, pieces: int) -> list["Batch"]:
+        """Smaller batches, which go on from the blocks folded so far."""
+        parts = []
+        for chosen in np.array_split(np.arange(len(self.points)), pieces):
+            state = None if self.state is None else self.state.take(chosen)
+            parts.append(Batch(self.task, self.points[chosen], self.values[chosen], state))
+            parts[-1].unsaved = self.unsaved
+        return parts
