@@ -78,8 +78,8 @@ def _check_links(network: Network, faults: Faults) -> None:
     for activity in network.activities:
         head = places[activity.id]
         for predecessor, kind, lag in activity.links:
-            if predecessor in places:
-                tails.append(places[predecessor])
+            if (tail := places.get(predecessor)) is not None:
+                tails.append(tail)
                 heads.append(head)
             else:
                 cause = f"unknown predecessor {quoted(predecessor)}.{faults.nearest(predecessor, places)}"

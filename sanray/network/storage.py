@@ -52,7 +52,7 @@ def _stored(activity: Activity) -> dict[str, Any]:
 
 
 def _restored(row: Mapping[str, Any]) -> Activity:
-    parameters = {_text(name): x if isinstance(x, str) else float(x) for name, x in row["parameters"].items()}
+    parameters = {_text(name): _parameter(value) for name, value in row["parameters"].items()}
     arc = None
     if "arc" in row:
         tail, head = row["arc"]
@@ -71,4 +71,9 @@ def _restored(row: Mapping[str, Any]) -> Activity:
 def _text(value: object) -> str:
     if not isinstance(value, str):
         raise TypeError(f"expected text, not {type(value).__name__}")
-    return value
+    return str(value)
+
+
+def _parameter(value: Any) -> float | str:
+    """A reader that keeps scalars as typed hands numbers over as text."""
+    return str(value) if isinstance(value, str) and value.isidentifier() else float(value)

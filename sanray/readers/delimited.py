@@ -36,15 +36,24 @@ def _split(text: str, source: str, delimiter: Any, *, strict: bool) -> Grid:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
     clean = str.strip if text.isascii() else tidy
     rows: list[list[str]] = []
+    lines = 0
+    # The predecessors of the last activity of a large network outgrow the module's limit for a cell.
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     try:
         for row in reader:
+            if strict and reader.line_num > lines + 1 and _swallows_rows(row, delimiter):
+                raise csv.Error
+            lines = reader.line_num
             rows.append(list(map(clean, row)))
-    except csv.Error as error:
+    except csv.Error:
         if strict:
-            cause = "a cell is too long, or a" if "limit" in str(error) else "a"
-            raise InputError(
-                f"{source}, row {len(rows) + 1}: {cause} quotation mark is not closed at the end of its cell."
-            ) from None
+            cause = "a quotation mark that opens a cell is not closed at the end of that cell."
+            raise InputError(f"{source}, row {len(rows) + 1}: {cause}") from None
     if strict:
         check_shape(source, max(map(len, rows), default=0), 0)
     return Grid(source, rows, delimiter=delimiter)
+
+
+def _swallows_rows(row: list[str], delimiter: str) -> bool:
+    """Whether each line of a row is a whole row itself: a stray quotation mark was closed by another further down."""
+    return len(row) > 2 and all(line.count(delimiter) == len(row) - 1 for line in delimiter.join(row).split("\n"))

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 from sanray import limits
@@ -52,11 +53,13 @@ def parse_json(text: str, source: str) -> Any:
 def parse_yaml(text: str, source: str) -> Any:
     import yaml
 
-    if "\t" in text or "\xa0" in text:  # YAML forbids them as indentation, but editors and web pages put them there
-        text = re.sub(r"(?m)^[ \t\xa0]+", lambda found: found[0].replace("\xa0", " ").expandtabs(8), text)
+    text = text.replace("\xa0", " ")
+    if "\t" in text:  # YAML forbids tabs as indentation, but editors put them there
+        text = re.sub(r"(?m)^[ \t]+", lambda found: found[0].expandtabs(8), text)
+    text = re.sub(r"(?m): +- *$", ': "-"', text)  # for no predecessor; YAML takes it for a list
     parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)(text)
     try:
-        return _Builder(source, limits.ALIASED_VALUES + len(text)).build(iter(parser.get_event, None))
+        return _Builder(source, text).build(iter(parser.get_event, None))
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         place = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""
@@ -68,9 +71,10 @@ def parse_yaml(text: str, source: str) -> Any:
 class _Builder:
     """Builds from the parser's events. PyYAML's own composer recurses, keeps the last of two keys and has no limits."""
 
-    def __init__(self, source: str, allowance: int) -> None:
+    def __init__(self, source: str, text: str) -> None:
         self.source = source
-        self.allowance = allowance
+        self.text = text
+        self.allowance = limits.ALIASED_VALUES + len(text)
         self.anchors: dict[str, tuple[Any, int]] = {}  # the value, and how many values it expands to
         self.aliased = 0
 
@@ -83,6 +87,7 @@ class _Builder:
         outer: list[tuple[Any, Any, str | None, int]] = []
         count = 0
         value: Any
+        key_event = None
         for event in events:
             kind = type(event)
             count += 1
@@ -108,17 +113,32 @@ class _Builder:
             if type(parent) is list:
                 parent.append(value)
             elif key is not _NO_KEY:
+                if value is None:
+                    self._require_colon(key_event)
                 parent[key], key = value, _NO_KEY
             elif type(value) is not str:
                 raise self._error(event, "a key must be text.")
             elif value in parent:
                 raise self._error(event, f"the key {quoted(value)} appears twice.")
             else:
-                key = value
+                key, key_event = value, event
         documents = [document for document in documents if document is not None]
         if len(documents) != 1:
             raise InputError(f"{self.source} must hold one YAML document, not {len(documents)}.")
         return documents[0]
+
+    @cached_property
+    def _lines(self) -> list[str]:
+        return re.split("[\n\r\x85\u2028\u2029]", self.text)
+
+    def _require_colon(self, key: Any) -> None:
+        """In {predecessors: a, b} and {mean: 1,5}, YAML makes a key of what follows the comma."""
+        line, column = key.end_mark.line, key.end_mark.column
+        if not self._lines[line][column : column + 80].lstrip().startswith(":"):
+            word = quoted(getattr(key, "value", ""))
+            raise self._error(
+                key, f"{word} stands alone. Inside braces, put quotation marks around a value with a comma."
+            )
 
     def _alias(self, event: Any) -> Any:
         if event.anchor not in self.anchors:

@@ -10,6 +10,7 @@ from sanray.network.faults import Faults, listing, quoted
 from sanray.network.model import COMMON_PARAMETERS
 from sanray.network.storage import Planned
 from sanray.readers.grid import CellError, folded, note, warn
+from sanray.readers.headers import CHOSEN
 from sanray.readers.layout import Layout
 from sanray.readers.quantities import Value
 from sanray.readers.vocabulary import DISTRIBUTIONS, NOTHING
@@ -36,6 +37,8 @@ class DurationReader:
 
     def read(self, index: int, id_: str, distribution: str, values: Row) -> Duration | None:
         """None for a row that gives no duration. A row at fault becomes a milestone, so that the checks go on."""
+        if not distribution and tuple(values) == _POINTS:  # the usual row, with nothing to work out
+            return "pert", values  # type: ignore[return-value]
         self._id = id_
         common = {name: values.pop(name) for name in COMMON_PARAMETERS if name in values}
         try:
@@ -88,6 +91,8 @@ class DurationReader:
 
     def _stated(self, name: str, values: Row) -> tuple[str, Row]:
         needed = FAMILIES[name].parameters
+        if name == "lognormal":
+            self._refuse_greek()
         parameters = {}
         for parameter in needed:
             given = next((role for role in (parameter, *_STAND_INS.get(parameter, ())) if role in values), None)
@@ -98,6 +103,13 @@ class DurationReader:
             if name != "constant" or values[role] not in (0.0, parameters["value"]):
                 self._remark(f"{name} takes no {role}, which is ignored for", warning=True)
         return name, parameters
+
+    def _refuse_greek(self) -> None:
+        for role in ("mean", "sd"):
+            column = self._layout.columns.get(role)
+            if column and column.heading.key in ("mu", "μ", "sigma", "σ") and column.heading.rank != CHOSEN:
+                cause = "lognormal takes the mean and sd of the duration itself, not of its logarithm."
+                raise _RowError(f"{cause} If that is what these are, head them mean and sd.", role)
 
     def _implied(self, values: Row) -> tuple[str, Row]:
         if "low" in values or "high" in values:
@@ -115,7 +127,8 @@ class DurationReader:
         if isinstance(centre, float) and centre < 0:
             self._remark("the duration is negative for", warning=True)
         if centres == ["mean"]:
-            self._remark("a mean without sd or distribution is read as a planned duration for")
+            forgotten = bool(self._layout.columns.keys() & {"distribution", "sd", "variance"})
+            self._remark("a mean without sd or distribution is read as a planned duration for", warning=forgotten)
         return "constant", {"value": centre} if centres == ["value"] else Planned(value=centre)  # type: ignore
 
     def _three_points(self, values: Row) -> Row:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sanray import limits
 from sanray.errors import InputError
-from sanray.readers.grid import note
+from sanray.readers.grid import note, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
@@ -21,6 +21,9 @@ _FOREIGN = {
     b"\x1f\x8b": "compressed",
     b"ERMHDR": "a Primavera XER file",
 }
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+_OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950")
+_ADVICE = "If names look wrong, save the file as UTF-8."
 
 
 def read_bytes(path: Path) -> bytes:
@@ -54,6 +57,8 @@ def decode(data: bytes, source: str) -> str:
     text = text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise InputError(f"{source} is not a text file. Save the table as CSV or xlsx.")
+    if text.startswith("```") and text.rstrip().endswith("\n```"):  # pasted with its Markdown fence
+        text = text[text.index("\n") : text.rindex("```")]
     if not text or text.isspace():
         raise InputError(f"{source} is empty.")
     return text
@@ -71,10 +76,22 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _decode_code_page(data: bytes, source: str) -> str:
-    """A file does not say its code page. A wrong guess can garble a name, but changes no number and no link."""
-    words = re.findall(rb"[\x80-\xff]+", data[:100_000])
-    cyrillic = sum(len(word) >= 3 and min(word) >= 0xA8 for word in words) > len(words) / 2
-    page = 1251 if cyrillic else 1252
-    note(source, f"not UTF-8, so read as Windows-{page}. If names look wrong, save the file as UTF-8.")
-    letters = [bytes([byte]).decode(f"cp{page}", "ignore") or chr(byte) for byte in range(256)]
-    return data.decode("latin-1").translate(letters)
+    """A file does not say its code page. A wrong guess can garble a name, but changes no number."""
+    escaped = data.decode("utf-8", "surrogateescape")
+    strays = sum(map(escaped.count, map(chr, _WESTERN)))
+    if len(escaped) - len(escaped.encode("ascii", "ignore")) > 3 * strays:
+        note(source, f"read as UTF-8, but for {strays:,} bytes that were read as Windows-1252.")
+        return escaped.translate(_WESTERN)
+    # Western words have an accent here and there. In other scripts, whole words lie above ASCII.
+    sample = data[:100_000]
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}|(?:[\x80-\x9f][\x40-\x7e]){3,}", sample)))
+    if in_runs > len(re.findall(rb"[\x80-\xff]", sample)) / 3:
+        import charset_normalizer
+
+        guess = charset_normalizer.from_bytes(data, cp_isolation=list(_OTHER_PAGES)).best()
+        warn(source, f"not UTF-8, and read as {guess.encoding if guess else 'cp1252'} by a guess. {_ADVICE}")
+        if guess:
+            return str(guess)
+    else:
+        note(source, f"not UTF-8, so read as Windows-1252. {_ADVICE}")
+    return data.decode("ascii", "surrogateescape").translate(_WESTERN)

@@ -4,6 +4,7 @@ import logging
 import re
 import unicodedata
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -22,10 +23,11 @@ class Number(str):
 class Items(str):
     """A cell that its format holds as a list."""
 
+    __slots__ = ("items",)
     items: tuple[str, ...]
 
     @classmethod
-    def of(cls, items: list[str]) -> "Items":
+    def of(cls, items: Sequence[str]) -> "Items":
         cell = cls(", ".join(filter(None, items)))
         cell.items = tuple(items)
         return cell

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from itertools import islice, zip_longest
+from itertools import islice, pairwise, zip_longest
 from typing import Any, NamedTuple
 
 from sanray.errors import InputError, suggestion
 from sanray.readers.grid import Grid, folded
 from sanray.readers.records import cell
-from sanray.readers.units import UNITS, Unit
+from sanray.readers.units import UNITS, Unit, unit_named
 from sanray.readers.vocabulary import HEADER_SETS, HEADERS, JOINING_WORDS, TIME_WORDS
 
 ROLES = tuple(role for role in HEADERS if role not in ("label", "expected"))
@@ -18,6 +18,7 @@ NAMING_ROLES = ("id", "label", "wbs", "name")
 LINK_ROLES = ("predecessors", "successors")
 CHOSEN = -1  # the rank of a column that the user named
 _SEARCHED_ROWS = 50
+_NO_TIME = re.compile(r"[$€£¥%]|\b(cost[eos]?|custos?|couts?|kosten|budget|price|usd|eur|gbp|effort|date)\b")
 _MEANINGS = {
     spelling: (role, rank) for role, ranks in HEADERS.items() for rank, words in enumerate(ranks) for spelling in words
 }
@@ -55,44 +56,61 @@ def plain(text: str) -> str:
 
 
 def find_header(grid: Grid, chosen: Chosen) -> tuple[int, list[Heading]]:
-    """The index of the header's last row, and its headings: those of the row that names the most roles."""
+    """The index of the header's last row, and its headings: the first complete row, else the one with most roles."""
     if grid.keyed:
         return 0, _headings(grid.rows[0], chosen)
     best: tuple[int, list[Heading]] = (0, [])
-    above: list[Heading] = []
-    for index, row in islice(((i, row) for i, row in enumerate(grid.rows) if any(row)), _SEARCHED_ROWS):
+    top = list(islice(((index, row) for index, row in enumerate(grid.rows) if any(row)), _SEARCHED_ROWS))
+    for (index, row), (next_index, next_row) in pairwise([*top, (0, [])]):
         headings = _headings(row, chosen)
+        if _score(headings) > 1 and (both := _with_second_row(headings, _headings(next_row, chosen))):
+            index, headings = next_index, both
+        if _is_complete(headings):
+            return index, headings
         if _score(headings) > _score(best[1]):
             best = (index, headings)
-        if above and best[0] >= index - 1 and (both := _two_rows(above, headings)):
-            best = (index, both)
-        above = headings
     return best
 
 
 def header_merit(grid: Grid, chosen: Chosen) -> float:
     """At least 1 if the grid has the header of an activity table, and more for each role that it names."""
     headings = find_header(grid, chosen)[1]
+    return _is_complete(headings) + _score(headings) / 100
+
+
+def _is_complete(headings: list[Heading]) -> bool:
     roles = {heading.role for heading in headings}
-    complete = roles & {*TIME_ROLES} and roles & {*LINK_ROLES, "from"}
-    return bool(complete) + _score(headings) / 100
+    return bool(roles & {*TIME_ROLES} and roles & {*LINK_ROLES, "from"})
 
 
 def _score(headings: list[Heading]) -> int:
     return len({heading.role for heading in headings} - {None})
 
 
-def _two_rows(upper: list[Heading], lower: list[Heading]) -> list[Heading] | None:
-    """A header in two rows, such as "Duration (days)" merged over "Min", "Likely" and "Max"."""
-    if _score(upper) < 2 or sum(heading.role in TIME_ROLES for heading in lower) < 2:
+def _with_second_row(upper: list[Heading], lower: list[Heading]) -> list[Heading] | None:
+    """A header in two rows: "Duration (days)" merged over "Min", "Likely" and "Max", or a row of units."""
+    pairs = list(zip_longest(upper, lower, fillvalue=Heading("")))
+    units = [unit_named(bottom.text.strip("()[]")) for _, bottom in pairs]
+    if any(bottom.text for _, bottom in pairs) and all(
+        bottom.text.strip("()[]") in ("", "-") or (unit and top.role not in NAMING_ROLES)
+        for (top, bottom), unit in zip(pairs, units, strict=True)
+    ):
+        return [top._replace(unit=unit or top.unit) for (top, _), unit in zip(pairs, units, strict=True)]
+    # An activity whose parameters are named mu and sigma is no header: it has an id.
+    if any(top.role in NAMING_ROLES and bottom.text not in ("", top.text) for top, bottom in pairs):
         return None
-    if any(heading.text[:1].isdigit() for heading in lower):
+    if not any(not top.text and bottom.role in TIME_ROLES for top, bottom in pairs):
         return None
     joined = []
-    unit = None
-    for top, bottom in zip_longest(upper, lower, fillvalue=Heading("")):
-        unit = top.unit if top.text else unit
-        joined.append(bottom._replace(unit=bottom.unit or unit) if bottom.text else top)
+    group = Heading("")
+    for top, bottom in pairs:
+        group = top if top.text else group
+        if not bottom.text or bottom.text == top.text:
+            joined.append(top)
+        elif _NO_TIME.search(folded(group.text)):  # Min, Likely and Max under Cost
+            joined.append(Heading(f"{group.text} {bottom.text}"))
+        else:
+            joined.append(bottom._replace(unit=bottom.unit or group.unit))
     return joined
 
 
@@ -118,15 +136,17 @@ def _heading(text: str) -> Heading:
     outside = re.sub(r"\(.*?\)|\[.*?\]", " ", spaced)
     words, remark = _words(outside), _words(" ".join(re.findall(r"[(\[](.*?)[)\]]", spaced)))
     whole = "".join(words)
-    unit = _unit(remark)
+    if _NO_TIME.search(spaced) and _MEANINGS.get(whole, ("",))[0] not in NAMING_ROLES:
+        return Heading(text, key=whole)
+    is_symbol = remark == [whole[:1]] and remark != ["d"]  # High (H) is not in hours
+    unit = None if is_symbol else _unit(remark)
     if len(words) > 1 and words[-1].isdigit() and _MEANINGS.get("".join(words[:-1]), ("",))[0] in LINK_ROLES:
         whole = "".join(words[:-1])  # Predecessor 1, Predecessor 2
     if whole in _MEANINGS:
         role, rank = _MEANINGS[whole]
-        if role in ("duration", "expected") and (inner := _meaning(remark)) and inner[0] != "low":
-            role, rank = inner  # Duration (max); but Duration (min) may be minutes, and is settled by its neighbours
-        elif role == "duration" and (inner := _meaning(remark)) and remark != ["min"]:
-            role, rank = inner
+        # Duration (max) is a high; but Duration (min) may be in minutes, which its neighbours settle.
+        if role == "duration" and remark != ["min"]:
+            role, rank = _meaning(remark) or (role, rank)
         return Heading(text, role, rank, unit, whole)
     for size in (2, 1):
         if (

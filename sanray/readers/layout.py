@@ -4,33 +4,18 @@ import difflib
 import re
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import islice, zip_longest
-from typing import NamedTuple
+from itertools import islice, pairwise
 
 from sanray.errors import InputError
-from sanray.network.checks import check_size
 from sanray.network.faults import Faults, listing, quoted
 from sanray.network.model import LINK_KINDS
-from sanray.readers.grid import Grid, Unreadable, check_shape, note
+from sanray.readers.body import Column, read_body
+from sanray.readers.grid import Grid, Unreadable, note, warn
 from sanray.readers.headers import CHOSEN, LINK_ROLES, NAMING_ROLES, Chosen, Heading, find_header, plain
-from sanray.readers.units import Unit
 
 _DURATION_ROLES = {"distribution", "duration", "value", "low", "mode", "high", "mean"}
 _EASILY_MISSED = ("predecessors", "successors", "distribution", "duration", "stretch", "shift")
 _ROW_NUMBERS = "row"  # columns={"id": "row"}
-
-
-class Column(NamedTuple):
-    heading: Heading
-    cells: tuple[str, ...]
-
-    @property
-    def header(self) -> str:
-        return self.heading.text
-
-    @property
-    def unit(self) -> Unit | None:
-        return self.heading.unit
 
 
 @dataclass
@@ -53,10 +38,10 @@ def lay_out(grid: Grid, chosen: Chosen, faults: Faults) -> Layout:
         if top is None or grid.keyed:
             raise InputError(f"{grid.source}: there are no activities.")
         raise InputError(
-            f"{grid.source}: no header names the columns id, predecessors and duration; the first row is {listing(top)}. "
-            "Add a header, or name the columns, as in columns.duration=HEADER."
+            f"{grid.source}: no header names the columns id, predecessors and duration; the first row is "
+            f"{listing(top)}. Add a header, or name the columns, as in columns.duration=HEADER."
         )
-    rows, columns = _body(grid, index, headings, faults)
+    rows, columns = read_body(grid, index, headings, faults)
     by_role: dict[str | None, list[Column]] = defaultdict(list)
     for column in sorted(columns, key=lambda column: (not any(column.cells), column.heading.rank)):
         by_role[column.heading.role].append(column)
@@ -81,45 +66,9 @@ def lay_out(grid: Grid, chosen: Chosen, faults: Faults) -> Layout:
     if _lacks_columns(layout, found, faults, header_row):
         faults.raise_any()
     _tell(grid.source, layout)
-    return layout
-
-
-def _body(grid: Grid, index: int, headings: list[Heading], faults: Faults) -> tuple[list[int], list[Column]]:
-    header = grid.rows[index]
-    numbered = enumerate(islice(grid.rows, index + 1, None), index + 1 + grid.first_row)
-    kept = {number: row for number, row in numbered if any(row) and row != header}  # long tables repeat their header
     if grid.delimiter:
-        kept = {number: row for number, row in kept.items() if not re.match(r"#(\s|$)", row[0])}
-        for number, row in kept.items():
-            if len(row) > len(headings) and (cause := _overflow(row, headings, grid.delimiter)):
-                faults.add(cause, number)
-    if not kept:
-        raise InputError(f"{grid.source}: there are no activities below the header.")
-    check_size(grid.source, len(kept))
-    width = max(map(len, kept.values()))
-    check_shape(grid.source, width, width * len(kept))
-    by_column = list(zip_longest(*kept.values(), fillvalue=""))
-    by_column += [("",) * len(kept)] * (len(headings) - width)
-    columns: list[Column] = []
-    for heading, cells in zip_longest(headings, by_column, fillvalue=Heading("")):
-        before = columns[-1].heading if columns else None
-        if before and before.role in LINK_ROLES and re.fullmatch(r"(Unnamed: \d+)?", heading.text):
-            heading = before  # links spill to the right, under a merged header or none
-        columns.append(Column(heading, cells))
-    return list(kept), columns
-
-
-def _overflow(row: list[str], headings: list[Heading], delimiter: str) -> str | None:
-    """A row longer than the header has a delimiter inside a cell, which shifts the cells after it."""
-    last = len(headings) - 1
-    if not any(row[last + 1 :]) or (
-        headings[last].role in LINK_ROLES and not (delimiter == "," and row[last].isdigit())
-    ):
-        return None
-    return (
-        f"the row has {len(row)} cells, but the header has {len(headings)}. "
-        f"Put quotation marks around a cell that holds {quoted(delimiter)}."
-    )
+        _warn_of_spilt_links(layout, columns, grid.source)
+    return layout
 
 
 def _best(candidates: list[Column]) -> list[Column]:
@@ -128,6 +77,8 @@ def _best(candidates: list[Column]) -> list[Column]:
     if filled and filled[0].heading.role in LINK_ROLES:  # in YAML, one row may say `after` and the next `predecessors`
         taken = filled[0].cells
         return [c for c in filled if c.heading.rank == filled[0].heading.rank or not any(map(min, c.cells, taken))]
+    if filled and filled[0].heading.role == "duration" and filled[0].heading.rank >= 2:
+        return filled  # between "Estimated hours" and "Days" there is no telling
     return [c for c in filled if c.heading.rank == filled[0].heading.rank]
 
 
@@ -163,7 +114,7 @@ def _choose_id(layout: Layout, by_role: dict[str | None, list[Column]], columns:
     layout.columns["id"] = best
     if name := next((c for c in (*named["name"][:1], *named["label"], *named["name"][1:]) if c is not best), None):
         layout.columns["name"] = name
-    if named["wbs"] and (named["wbs"][0] is not best):
+    if named["wbs"]:
         layout.columns["wbs"] = named["wbs"][0]
 
 
@@ -216,10 +167,13 @@ def _settle_roles(layout: Layout, columns: list[Column], faults: Faults, header_
     if "link" in roles and roles["link"].heading.key == "link" and any("/" in text for text in roles["link"].cells):
         del roles["link"]  # web addresses
     for column in columns:  # whatever its header, a column of FS, SS, FF and SF holds link types
-        if column.heading.role is None and linked and "link" not in roles:
-            kinds = {word for text in set(column.cells) for word in re.split(r"[,;\s]+", text.upper()) if word} - {"-"}
-            if kinds and kinds <= {*LINK_KINDS}:
-                roles["link"] = column
+        if column.heading.role is None and linked and "link" not in roles and _holds_link_kinds(column):
+            roles["link"] = column
+
+
+def _holds_link_kinds(column: Column) -> bool:
+    words = (word for text in column.cells if text not in ("", "-") for word in re.split(r"[,;\s]+", text.upper()))
+    return next(words, None) in LINK_KINDS and all(word in LINK_KINDS for word in words)
 
 
 def _holds_dates(column: Column) -> bool:
@@ -251,6 +205,19 @@ def _lacks_columns(layout: Layout, found: list[str], faults: Faults, header_row:
                 cause = f"is this '{role}', misspelt? Correct it, or give it a quite different name."
                 faults.add(cause, header_row, column.header)
     return len(faults) > before
+
+
+def _warn_of_spilt_links(layout: Layout, columns: list[Column], source: str) -> None:
+    """Where rows stop at their last value, an unquoted "A,B" drops B into the next column and shows no other sign."""
+    for links, after in pairwise(columns):
+        if links.heading.role in LINK_ROLES and any(after is column for column in layout.unused):
+            spilt = [text for text in after.cells if text]
+            beside_links = all(link for link, text in zip(links.cells, after.cells, strict=True) if text)
+            if beside_links and set(spilt) <= set(layout.cells("id")):
+                advice = f"If they belong to {quoted(links.header)}, put quotation marks around each list."
+                warn(
+                    source, f"the column {quoted(after.header)} is not used, but holds ids: {listing(spilt)}. {advice}"
+                )
 
 
 def _tell(source: str, layout: Layout) -> None:

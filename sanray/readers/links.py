@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
 from functools import cached_property
 
 from sanray.network.faults import quoted
@@ -15,7 +16,7 @@ _ANY_KIND = "|".join((*LINK_KINDS, *LOCAL_LINK_KINDS))
 _LAG = r"[+\-−–]\s?[0-9.,]++\s?(?:e?%|[^\W\d_]*+)\.?\??"
 _TYPED = re.compile(rf"[\s:(\[]{{0,3}}({_KINDS}|(?<=[0-9])(?:{_ANY_KIND}))\s?({_LAG})?[)\]]?$", re.IGNORECASE)
 _UNTYPED = re.compile(r"\s?()(\+\s?[0-9.,]++\s?(?:%|[^\W\d_]++))$")  # a bare "A-1" or "3+4" is more likely a slip
-_LAGS = re.compile(_LAG)
+_LAGS = re.compile(rf"(?:(?:{_ANY_KIND})\s?|(?=\+))({_LAG})", re.IGNORECASE)
 _SEPARATOR = re.compile(r"[,;\n|]")
 _COMMA_IN_LAG = re.compile(rf"((?:{_ANY_KIND})\s?[+\-−–]\s?[0-9]++),([0-9]++)(\s?[^\W\d_]*+)", re.IGNORECASE)
 _HELD_COMMA = "\0"  # no file that is read holds one
@@ -31,13 +32,9 @@ def lag_texts(cells: Collection[str], ids: Collection[str]) -> Iterator[str]:
     """The lags in a column of links, for the sake of their units."""
     for text in set(cells):
         if "+" in text or "-" in text or not text.isascii():
-            for piece in re.split(r"[;\n|]|,(?![0-9]+\s?[a-z])", text):
+            for piece in re.split(r"[;\n|]|,(?![0-9]++\s?[a-zA-Z])", re.sub(" +", " ", text)):
                 if piece.strip() not in ids:
-                    yield from (lag for lag in _LAGS.findall(piece) if _is_lag_of(piece, lag))
-
-
-def _is_lag_of(piece: str, lag: str) -> bool:
-    return lag[0] == "+" or re.search(rf"(?i)({_ANY_KIND})\s?{re.escape(lag)}", piece) is not None
+                    yield from _LAGS.findall(piece)
 
 
 class LinkReader:
@@ -51,8 +48,9 @@ class LinkReader:
         """The links that are clear, and why the others are not."""
         if type(text) is Unreadable:
             return [], [CellError(f"{quoted(text)}: {text.cause}")]
-        if type(text) is not Items and text in self._plain:
-            return [self._plain[text]], []
+        if not self._has_separators:  # most cells are plain ids between commas
+            with suppress(KeyError):
+                return [self._plain[id_.strip()] for id_ in text.split(",")], []
         links: list[Link] = []
         errors: list[CellError] = []
         try:
@@ -74,8 +72,10 @@ class LinkReader:
             return [piece for item in text.items for piece in ([item] if item in self._plain else self._pieces(item))]
         if type(text) is Number:
             return [text]
-        if text[:1] + text[-1:] in ("[]", "()", "{}"):  # a Python list, as pandas writes it
-            text = re.sub(r"""(^|,)\s*(['"])(.*?)\2(?=\s*(,|$))""", r"\1\3", text[1:-1])
+        if "  " in text:
+            text = re.sub(" +", " ", text)
+        if text[:1] + text[-1:] in ("[]", "()", "{}") and text not in self._plain:  # a Python list, as pandas writes it
+            text = re.sub(r"""(^|,)\s*(['"])(.{0,1000}?)\2(?=\s*(,|$))""", r"\1\3", text[1:-1])
         if "+" in text or "-" in text or not text.isascii():
             text = _COMMA_IN_LAG.sub(lambda found: self._lag_comma(found, text), text)
         pieces = _SEPARATOR.split(text)
@@ -101,6 +101,8 @@ class LinkReader:
                 piece = text[starts[first] : starts[last] - 1].strip()
                 if last == first + 1 or self._id(piece) or self._id(_TYPED.sub("", piece)):
                     break
+            if last > first + 1 and all(part.strip() in self._plain for part in pieces[first:last]):
+                raise CellError(f"{quoted(piece)} could be one id or several. Take the separator out of that id.")
             joined.append(piece)
             first = last
         return joined
@@ -181,7 +183,7 @@ class LinkReader:
 
     @cached_property
     def _has_separators(self) -> bool:
-        return any(map(_SEPARATOR.search, self._plain))
+        return bool(_SEPARATOR.search("".join(self._plain)))
 
     @cached_property
     def _has_spaces(self) -> bool:

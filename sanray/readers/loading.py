@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from sanray import limits
-from sanray.conf import conf_folder
+from sanray.conf import conf_folder, names
 from sanray.errors import InputError, suggestion
 from sanray.network.checks import check_size, collect_faults
 from sanray.network.faults import Faults, quoted
@@ -56,8 +56,11 @@ def load(source: Any, *, uncertainty: Any = None, columns: Any = None, sheet: st
 
 def builtin_names() -> list[str]:
     """The networks in conf/network that list their activities; the others there configure generators."""
-    files = (conf_folder() / "network").glob("*.yaml")
-    return sorted(path.stem for path in files if "\nactivities:" in path.read_text(encoding="utf-8"))
+    return [name for name in names("network") if b"\nactivities:" in _builtin_path(name).read_bytes()]
+
+
+def _builtin_path(name: str) -> Path:
+    return conf_folder() / "network" / f"{name}.yaml"
 
 
 @contextmanager
@@ -97,7 +100,7 @@ def _named(name: str | os.PathLike[str], chosen: Chosen, sheet: str | int | None
     if isinstance(name, str) and name.isidentifier():
         known = builtin_names()
         if name in known:
-            path = conf_folder() / "network" / f"{name}.yaml"
+            path = _builtin_path(name)
         elif not os.path.isfile(path):
             from sanray.network.generators import GENERATORS
 
@@ -120,11 +123,8 @@ def _named(name: str | os.PathLike[str], chosen: Chosen, sheet: str | int | None
 
 def _from_file_document(file: Source) -> Grid | Network:
     document = file.document()
-    if file.format is Format.JSON and isinstance(document, dict):
-        if is_stored(document):
-            return from_json(json.loads(file.text))  # with its numbers as numbers
-        if is_stored(document.get("network")):  # a run.json
-            return from_json(json.loads(file.text)["network"])
+    if isinstance(document, dict) and is_stored(document.get("network")):  # a run.json
+        return from_json(document["network"])
     if isinstance(document, dict) and document.keys() >= {"name"} and not _key(document, _ROW_KEYS):
         document = {key: _plain(value) for key, value in document.items()}
     return _from_document(document, file.name)
@@ -152,6 +152,8 @@ def _from_document(document: Any, source: str) -> Grid | Network:
         if isinstance(document.get("name"), str):
             from sanray.network.generators import GENERATORS, generate
 
+            if len(document) == 1 and document["name"] in builtin_names():
+                return _named(document["name"], {}, None)
             if source == "network" or document["name"] in GENERATORS:
                 return generate(document)
         elif len(document) > 1 and all(

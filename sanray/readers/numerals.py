@@ -1,7 +1,7 @@
 """Numbers as people write them. Whether 1.234 is about one or about a thousand is decided for a whole file."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from sanray.network.faults import quoted
@@ -11,6 +11,7 @@ _PLAIN = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?"
 _COMMA = re.compile(r"[+-]?[0-9]*+,[0-9]++(?:[eE][+-]?[0-9]++)?")
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,' ’\u202f\u2009])[0-9]{3}(?:\1[0-9]{3})*+(?:(?!\1)[.,][0-9]++)?")
+_AS_ASCII = str.maketrans("−–－＋．，０１２３４５６７８９", "---+.,0123456789")
 LEADING_NUMBER = re.compile(r"[+\-−–]?[.,]?[0-9](?:[0-9.,'’]|[ \u202f\u2009](?=[0-9]))*+(?:[eE][+-]?[0-9]++)?")
 
 
@@ -19,7 +20,7 @@ class Numerals:
 
     def __init__(self, delimiter: str | None, cells: Iterable[str]) -> None:
         self._delimiter = delimiter
-        self._cells = cells
+        self._cells = list(cells)
 
     def read(self, text: str) -> float | None:
         """The number, or None if the text is none. Raises CellError if it could be either of two."""
@@ -32,8 +33,8 @@ class Numerals:
             ):
                 return self._settle(text, ".")
             return float(text)
-        if text[:1] in ("−", "–"):
-            return self.read("-" + text[1:])
+        if not text.isascii() and (narrow := text.translate(_AS_ASCII)) != text:
+            return self.read(narrow)
         if _EITHER.fullmatch(text):
             return self._settle(text, ",")
         if _COMMA.fullmatch(text):
@@ -41,6 +42,13 @@ class Numerals:
         if grouped := _GROUPED.fullmatch(text):
             return float(text.replace(grouped[1], "").replace(",", "."))
         return None
+
+    def are_plain(self, cells: Sequence[str]) -> bool:
+        """Whether `float` reads these cells as `read` does, or else fails."""
+        text = "\n".join(cells)
+        if re.search(r"[^0-9.eE+\n-]", text) or not {*map(type, cells)} <= {str, Number}:
+            return False
+        return not re.search(r"\.[0-9]{3}$", text, re.MULTILINE) or self._point_is_decimal
 
     def certain(self, text: str) -> float | None:
         try:
@@ -54,7 +62,7 @@ class Numerals:
 
     @cached_property
     def _habits(self) -> set[str]:
-        """Which marks the file uses beyond doubt, such as "decimal," or "grouping.", and whether it has whole numbers."""
+        """What the file holds beyond doubt, such as "decimal,", "grouping." or "whole" numbers."""
         habits = set()
         for text in {text for text in self._cells if type(text) is str}:
             found = LEADING_NUMBER.match(text)
@@ -72,6 +80,8 @@ class Numerals:
 
     @cached_property
     def _point_is_decimal(self) -> bool:
+        if self._delimiter in (",", None) and not any("," in text or text.count(".") > 1 for text in self._cells):
+            return True
         habits = self._habits
         if "decimal," in habits or "grouping." in habits:
             return False

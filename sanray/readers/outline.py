@@ -4,10 +4,18 @@ from itertools import pairwise
 
 from sanray.network.checks import check_size
 from sanray.network.faults import Faults, listing, quoted
-from sanray.network.model import Link
+from sanray.network.model import Activity, Link
 from sanray.readers.grid import folded, note, warn
 from sanray.readers.layout import Layout
 from sanray.readers.vocabulary import YES
+
+_SCHEDULE_COLUMNS = ("start", "finish", "resourcenames", "taskmode", "comienzo", "inicio", "debut", "anfang")
+
+
+def _planned(activity: Activity) -> float:
+    """The typical duration, or 0 where it is not plain."""
+    value = activity.parameters.get("value", activity.parameters.get("mode"))
+    return value if isinstance(value, float) else 0.0
 
 
 class Outline:
@@ -53,15 +61,22 @@ class Outline:
         note(faults.source, f"summary rows, left out in favour of their subtasks: {listing([x or '' for x in by_id])}.")
         return [None if index in below else id_ for index, id_ in enumerate(ids)]
 
-    def warn_of_likely_summaries(self, alone: set[int], kept: set[str], source: str) -> None:
-        """Without a column that says so, an unlinked row 2 above a row 2.1 may be a summary or an activity."""
-        ids = [id_ or "" for id_ in self._ids]
-        pairs = ((ids[upper], ids[lower]) for upper, lower in pairwise(self._rows) if upper in alone)
-        if likely := [upper for upper, lower in pairs if upper in kept and lower.startswith(upper + ".")]:
-            warn(
-                source,
-                f"read as activities, but they look like summary rows, which you should remove: {listing(likely)}.",
-            )
+    def warn_of_likely_summaries(self, activities: list[Activity], unlinked: set[str | None], source: str) -> None:
+        """Without a column that says so, a long unlinked row may be a summary or an activity."""
+        scheduled = any(column.heading.key in _SCHEDULE_COLUMNS for column in self._layout.unused) or any(
+            text[-1:].isalpha() and text[:1].isdigit() for text in self._layout.cells("duration")[:100]
+        )
+        exported = scheduled and len(unlinked) < len(activities)
+        likely = [
+            upper.id
+            for upper, lower in pairwise(activities)
+            if upper.id in unlinked
+            and _planned(upper) >= _planned(lower) > 0
+            and (exported or lower.id.startswith(upper.id + "."))
+        ]
+        if likely:
+            advice = "If they are summaries, remove them or add the column Outline Level."
+            warn(source, f"long and without links, but read as activities: {listing(likely)}. {advice}")
 
     def _subtasks(self, faults: Faults) -> dict[int, list[int]]:
         """For each summary row, the rows under it that are no summaries; none where the table does not say."""
@@ -80,8 +95,10 @@ class Outline:
             check_size(faults.source, 0, count := count + len(open_rows))
             for summary in open_rows:
                 below[summary].append(index)
-        if "summary" in columns and not levels:
-            below = {index: [] for index in self._rows if folded(columns["summary"].cells[index]) in YES}
+        if "summary" in columns:
+            marked = {index for index in self._rows if folded(columns["summary"].cells[index]) in YES}
+            if marked and marked != below.keys():  # no levels, or rows sorted out of their outline
+                return {index: [] for index in sorted(marked)}
         return below
 
     def _levels(self) -> dict[int, int]:
@@ -93,7 +110,8 @@ class Outline:
         if "wbs" not in columns:
             return {}
         # Only a code that extends another row's makes that row a summary: Primavera gives many activities one code.
-        levels, path = {}, []  # type: dict[int, int], list[str]
+        levels: dict[int, int] = {}
+        path: list[str] = []
         codes = columns["wbs"].cells
         if len({codes[index] for index in self._rows}) < len(self._rows):
             return {}

@@ -1,9 +1,11 @@
 """Tables that are no networks: one point of a sweep, or one control, in each row."""
 
 import os
+import re
 from collections import Counter
-from collections.abc import Mapping
-from itertools import islice, zip_longest
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import islice, takewhile, zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +40,7 @@ def read_points(source: Any) -> dict[str, list[Any]]:
         elif name in table:
             faults.add("two columns have this name.", column=name)
         elif name:
-            table[str(name)] = _values(name, dict(zip(body, cells, strict=True)), numerals, faults)
+            table[str(name)] = _plain_values(cells, numerals) or _values(name, body, cells, numerals, faults)
         elif place or cells != tuple(map(str, range(len(cells)))):  # else an index that pandas wrote
             number, text = next(pair for pair in zip(body, cells, strict=True) if pair[1])
             hint = " Put quotation marks around a decimal comma." if grid.delimiter == "," else ""
@@ -93,9 +95,10 @@ def _header_row(grid: Grid) -> int:
     numerals = Numerals(",", ())
     width = Counter(_filled(row) for _, row in reversed(top)).most_common(1)[0][0]
     wide = [(index, row) for index, row in top if _filled(row) >= width - (not row[0])]
-    if width == 1:
-        first = next((i for i, (_, row) in enumerate(wide) if numerals.certain(max(row)) is not None), 0)
-        wide = wide[max(first - 1, 0) :]
+    if width == 1:  # a title is then as wide as the header, but less like a key
+        above = list(takewhile(lambda pair: numerals.certain(max(pair[1])) is None, top)) or top
+        keys = [index for index, row in above if re.fullmatch(r"\w[\w ]*(\.\w+)*\.[a-z]\w*|[a-z_]\w*", max(row))]
+        return keys[0] if keys else above[-1 if len(above) < len(top) else 0][0]
     textual = (index for index, row in top if not any(numerals.certain(text) is not None for text in row))
     index, row = wide[0]
     if any(numerals.certain(text) is not None for text in row):
@@ -113,7 +116,15 @@ def _merit(grid: Grid) -> float:
     return 1 + (width > 1) + sum(_filled(row) == width for row in rows) / len(rows) + width / 1e6
 
 
-def _values(name: str, cells: dict[int, str], numerals: Numerals, faults: Faults) -> list[Any]:
+def _plain_values(cells: Sequence[str], numerals: Numerals) -> list[float] | None:
+    with suppress(ValueError):
+        if numerals.are_plain(cells):
+            return list(map(float, cells))
+    return None
+
+
+def _values(name: str, rows: Iterable[int], texts: Sequence[str], numerals: Numerals, faults: Faults) -> list[Any]:
+    cells = dict(zip(rows, texts, strict=True))
     numbers: dict[int, float | None] = {}
     for row, text in cells.items():
         try:

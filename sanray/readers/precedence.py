@@ -2,6 +2,7 @@
 
 import re
 
+from sanray import limits
 from sanray.network.checks import check_size
 from sanray.network.faults import Faults, listing, quoted
 from sanray.network.model import LINK_KINDS, Link
@@ -38,7 +39,9 @@ def read_links(layout: Layout, ids: list[str | None], quantities: Quantities, fa
                     unknown.append((index, error.text))
                 else:
                     faults.add(str(error), layout.rows[index], column.header, id_)
-            check_size(faults.source, 0, count := count + len(found))
+            count += len(found)
+            if count > limits.LINKS:
+                check_size(faults.source, 0, count)
             if role == "predecessors":
                 links[index] += found
             else:
@@ -110,7 +113,7 @@ def read_arcs(layout: Layout, ids: list[str | None], faults: Faults) -> list[tup
     spellings: dict[str, str] = {}
     arcs: list[tuple[str, str] | None] = []
     for index, id_ in enumerate(ids):
-        nodes = []
+        nodes: list[str] = []
         for column in ends:
             text = column.cells[index]
             node = " ".join(text.split())

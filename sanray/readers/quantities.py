@@ -15,7 +15,7 @@ from sanray.readers.vocabulary import MILESTONES, NOTHING, PLACEHOLDERS
 
 NUMERIC_ROLES = (*(role for role in TIME_ROLES if role != "lag"), "alpha", "beta", "shape", "p", "stretch")
 Value = float | str | tuple[float | str, ...]  # text names a shared parameter
-_LAST_WORD = re.compile(r"(?<=[0-9])\s?([^\W\d_][^\d,;/)\]]{0,20})")
+_UNIT_WORD = re.compile(r"(?<=[0-9.])\s*+([^\W\d_][^\d,;/)\]]{0,20})")
 _MISTYPED = re.compile(r"[OolI]+[0-9][0-9OolI]*|[OolI]{1,2}|[0-9OolI_]*_[0-9OolI_]*")
 _DATE = re.compile(r"\d\d?([-/.])\d\d?\1(19|20)\d\d|\d{4}[-/.]\d\d?[-/.]\d\d?( .*)?|(?=.*\b0\d)\d\d?([-/.])\d\d?\4\d\d")
 
@@ -27,21 +27,26 @@ class Quantities:
         self._params = grid.params
         self._roles = [role for role in NUMERIC_ROLES if role in layout.columns]
         self.numerals = Numerals(grid.delimiter, chain.from_iterable(map(layout.cells, self._roles)))
-        timed = [layout.columns[role] for role in TIME_ROLES if role in layout.columns]
-        texts = chain(lags, *(column.cells for column in timed))
-        words = {word for text in set(texts) if not text[-1:].isdigit() for word in _LAST_WORD.findall(text)}
-        written = filter(None, (unit_named(word.strip(" -–")) for word in words))
-        self.clock = Clock(filter(None, (column.unit for column in timed)), written)
+        timed = {role: layout.columns[role] for role in TIME_ROLES if role in layout.columns}
+        texts = {text for text in chain(lags, *(x.cells for x in timed.values())) if text.strip("0123456789.")}
+        words = {word for text in texts if not text.isidentifier() for word in _UNIT_WORD.findall(text)}
+        written = [unit_named(word.strip(" -–")) for word in words]
+        if "lag" in timed:  # "Lag (hours)" says nothing of the durations
+            written.append(timed.pop("lag").unit)
+        self.clock = Clock(filter(None, (column.unit for column in timed.values())), filter(None, written))
         self.shared: dict[str, None] = {}
 
     def rows(self, faults: Faults, ids: list[str | None]) -> Iterator[dict[str, Value] | None]:
         """For each row its values by role, or None if one is at fault. Rows without an id are not read."""
         columns = [(role, self._layout.columns[role]) for role in self._roles]
+        plain = [self._plain_numbers(role) for role in self._roles]
         for index, id_ in enumerate(ids):
             values: dict[str, Value] = {}
             sound = id_ is not None
-            for role, column in columns if sound else ():
-                if text := column.cells[index]:
+            for (role, column), numbers in zip(columns, plain, strict=True) if sound else ():
+                if (number := numbers[index]) is not None:
+                    values[role] = number
+                elif text := column.cells[index]:
                     try:
                         if (value := self._value(text, role, column.unit)) is not None:
                             values[role] = value
@@ -59,6 +64,14 @@ class Quantities:
         if number is None:
             raise CellError(f"{quoted(text)} is not a number.")
         return self.clock.convert(number, unit)
+
+    def _plain_numbers(self, role: str) -> list[float | None]:
+        """A whole column at once if it has nothing to convert or doubt, as in most large files; else all None."""
+        column = self._layout.columns[role]
+        with suppress(CellError, ValueError):
+            if self.clock.convert(1.0, column.unit) == 1.0 and self.numerals.are_plain(column.cells):
+                return [float(text) if text else None for text in column.cells]
+        return [None] * len(column.cells)
 
     def _has_three_points(self, index: int) -> bool:
         columns = self._layout.columns

@@ -3,7 +3,7 @@
 import datetime
 import decimal
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -49,6 +49,20 @@ def cell(value: Any, *, inner: bool = False) -> str:
     return Unreadable.of(f"({shown})", f"expected text, a number or a flat list, not a {shown}.")
 
 
+def _cells(values: Any) -> Iterable[str]:
+    """`cell` for a whole column, which is quicker where the column is all of one kind."""
+    kinds = set(map(type, values))
+    if kinds == {Number}:
+        return values
+    if kinds == {str} and all(map(str.isascii, values)):
+        return map(str.strip, values)
+    if kinds <= {list, tuple}:
+        items = [item for value in values for item in value]
+        if set(map(type, items)) == {str} and items == list(_cells(items)):
+            return map(Items.of, values)
+    return map(cell, values)
+
+
 def is_frame(source: object) -> bool:
     return hasattr(source, "columns") and any(hasattr(source, way) for way in ("to_pydict", "to_dict"))
 
@@ -64,8 +78,9 @@ def from_records(records: Sequence[Any], source: str) -> Grid:
             faults.add("a row must be a mapping from column to value, such as {id: a, duration: 3}.", number)
     faults.raise_any()
     check_shape(source, len(keys), len(keys) * len(records))
-    rows = [list(map(cell, map(record.get, keys))) if record else [] for record in records]
-    return Grid(source, [[str(cell(key)) for key in keys], *rows], first_row=0, keyed=True)
+    return from_columns(
+        list(keys), [[record.get(key) if record else None for record in records] for key in keys], source
+    )
 
 
 def from_columns(names: Sequence[Any], columns: Sequence[Any], source: str) -> Grid:
@@ -74,7 +89,7 @@ def from_columns(names: Sequence[Any], columns: Sequence[Any], source: str) -> G
     if len({len(column) for column in columns}) > 1:
         raise InputError(f"{source}: the columns differ in length.")
     check_shape(source, len(columns), sum(map(len, columns)))
-    rows = [list(row) for row in zip(*(map(cell, column) for column in columns), strict=True)]
+    rows = map(list, zip(*map(_cells, columns), strict=True))
     return Grid(source, [[str(cell(name)) for name in names], *rows], first_row=0, keyed=True)
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from sanray.network.faults import Faults, listing, quoted
-from sanray.network.model import Activity, Network
+from sanray.network.model import Activity, Link, Network
 from sanray.readers.durations import DurationReader
 from sanray.readers.grid import Grid, Items, Unreadable, folded, note, warn
 from sanray.readers.headers import Chosen
@@ -13,7 +13,7 @@ from sanray.readers.links import lag_texts
 from sanray.readers.outline import Outline
 from sanray.readers.precedence import read_arcs, read_links
 from sanray.readers.quantities import NUMERIC_ROLES, Quantities
-from sanray.readers.vocabulary import MILESTONES, TOTALS
+from sanray.readers.vocabulary import MILESTONES, NO, TOTALS
 
 
 def read_table(grid: Grid, chosen: Chosen, faults: Faults) -> tuple[Network, Mapping[str, str]]:
@@ -26,8 +26,7 @@ def read_table(grid: Grid, chosen: Chosen, faults: Faults) -> tuple[Network, Map
     links = read_links(layout, ids, quantities, faults)
     outline = Outline(layout, ids)
     ids = outline.dissolve_summaries(links, faults)
-    referred = {link.predecessor for row in links for link in row}
-    alone = {i for i, id_ in enumerate(ids) if id_ and not links[i] and not arcs[i] and id_ not in referred}
+    alone = _unlinked(ids, links) if not any(arcs) else set()
     names = layout.cells("name")
     totals = [i for i in sorted(alone) if _is_total(ids[i] or "") or _is_total(names[i])]
     for index in totals:
@@ -56,7 +55,7 @@ def read_table(grid: Grid, chosen: Chosen, faults: Faults) -> tuple[Network, Map
 
     if not faults:
         reader.tell()
-        outline.warn_of_likely_summaries(alone, {activity.id for activity in activities}, grid.source)
+        outline.warn_of_likely_summaries(activities, {ids[index] for index in alone}, grid.source)
         _tell_of_empty_durations(layout, ids, timeless, headings, grid.source)
         if statement := quantities.clock.statement():
             note(grid.source, statement)
@@ -91,7 +90,26 @@ def _read_ids(layout: Layout, faults: Faults) -> list[str | None]:
                     "the row has no id. Give it one, or remove the row if it is a total.", layout.rows[index], header
                 )
         ids.append(" ".join(text.split()) if text not in ("", "-") else None)
+    _refuse_switched_off(layout, ids, header, faults)
     return ids
+
+
+def _refuse_switched_off(layout: Layout, ids: list[str | None], header: str | None, faults: Faults) -> None:
+    """Whether the links through such a row should hold is for the user to say."""
+    hashed = [index for index, id_ in enumerate(ids) if id_ and id_[0] == "#"]
+    for index in hashed if len(hashed) <= len(ids) / 2 else ():
+        faults.add("is this row commented out? Remove it, or its #.", layout.rows[index], header, ids[index])
+    if active := layout.columns.get("active"):
+        for row, id_, text in zip(layout.rows, ids, active.cells, strict=True):
+            if id_ and folded(text) in NO:
+                cause = "the activity is switched off. Remove its row, or keep it with columns.active=null."
+                faults.add(cause, row, active.header, id_)
+
+
+def _unlinked(ids: list[str | None], links: list[list[Link]]) -> set[int]:
+    starts = {index: id_ for index, id_ in enumerate(ids) if id_ and not links[index]}
+    unreferred = set(starts.values()).difference(link.predecessor for row in links for link in row)
+    return {index for index, id_ in starts.items() if id_ in unreferred}
 
 
 def _is_total(text: str) -> bool:
@@ -103,7 +121,8 @@ def _tell_of_empty_durations(
 ) -> None:
     """An empty duration is a milestone's, or was forgotten: only a row that says which is spared the warning."""
     columns = (*layout.columns.values(), *layout.unused)
-    marked, unmarked = [], []
+    marked: list[str] = []
+    unmarked: list[str] = []
     for index in timeless:
         words = {word for column in columns for word in re.findall(r"\w+", folded(column.cells[index]))}
         (marked if words & MILESTONES else unmarked).append(ids[index] or "")

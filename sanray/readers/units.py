@@ -76,6 +76,8 @@ class Clock:
                 f"{number:g} has no unit, while other times are in {names}. "
                 "Give it one, or put one in the header, as in 'Duration (days)'."
             )
+        if unit not in self._used:  # it had no say in whether bare numbers are clear
+            raise CellError(f"write the time plainly, as in {number:g} {unit.name}.")
         if unit.elapsed != self.unit.elapsed:
             raise CellError(
                 f"{unit.name} cannot be turned into {self.unit.name} without a calendar. Give it in {self.unit.name}."

@@ -128,6 +128,7 @@ HEADERS: dict[str, tuple[frozenset[str], ...]] = {
     ),
     "variance": (_words("variance"), _words("var σ2 varianza variancia varianz")),
     "level": (_words("outlinelevel nivelesquema niveauhierarchique gliederungsebene nivelestruturatopicos"),),
+    "active": (_words("active activo ativo actif aktiv"),),
     "summary": (_words("summary issummary summarytask resumen resumo recapitulative sammelvorgang"),),
     **{name: (_words(name),) for name in ("value", "alpha", "beta", "shape", "scale", "p", "shift", "stretch")},
 }
@@ -161,6 +162,7 @@ NOTHING = _words(
 )
 PLACEHOLDERS = _words("tbd tba tbc todo unknown pending inf infinity true false yes no x xx xxx error")
 YES = _words("yes y true 1 x si sim oui ja wahr vrai verdadero verdadeiro")
+NO = _words("no n false 0 nao non nein falsch faux falso")
 TOTALS = _words("total totals sum subtotal grandtotal totalduration projecttotal suma soma totaux somme summe gesamt")
 MILESTONES = _words(
     "milestone gate dummy start begin end finish completion hito inicio fin ficticia marco fim termino jalon debut "
