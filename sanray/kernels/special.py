@@ -82,7 +82,7 @@ def expm1(x: Lanes) -> Lanes:
 
 @kernel
 def short_power(x: Lanes, exponent: Lanes) -> Lanes:
-    """x to a power of at most 5, within 2e-11. Both x and the result must lie between TINY and HUGE."""
+    """x to a power of at most 5, within 4e-11. Both x and the result must lie between TINY and HUGE."""
     k, s = _reduce_log(x)
     square, scaled = s * s, s * (exponent * _LOG2_E)
     twos = fma(scaled * square, polynomial(square, SHORT_LOG), fma(k, exponent, scaled + scaled))

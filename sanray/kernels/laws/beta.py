@@ -9,25 +9,35 @@ from sanray.distributions.parts import each
 from sanray.kernels.compiler import kernel
 from sanray.kernels.lanes import Lanes, Mask, fma, maximum, minimum, spread, to_bits, where
 from sanray.kernels.laws.beta_density import ALPHA, BETA, curvature_factor, edge_logs, has_density, slope_factor
+from sanray.kernels.laws.fitting import for_distinct
 from sanray.kernels.laws.incomplete import beta_ratio, digamma
-from sanray.kernels.laws.inversion import MOST_STEPS, first_guess, fitted_tables, newton_step
+from sanray.kernels.laws.inversion import MOST_STEPS, first_guess, newton_step, with_quantile_fit
 from sanray.kernels.laws.law import Law
+from sanray.kernels.laws.tail_ratio import RATIO_COLUMNS, TRUSTED, fitted_ratio, ratio_node, with_ratio_fit
 from sanray.kernels.spans import Table, after
 from sanray.kernels.special import clamp, exp, log_positive
 
-LOG_NORM, MEAN_LOG, MEAN_LOG_REST, FIT = range(2, 6)  # ln B(α, β), E ln Z and E ln(1 − Z)
+LOG_NORM, MEAN_LOG, MEAN_LOG_REST, RATIO = range(2, 6)  # ln B(α, β), E ln Z and E ln(1 − Z)
+FIT = RATIO + RATIO_COLUMNS
 
 
-def _head(shapes: Floats) -> tuple[Floats, Floats]:
+@for_distinct
+def tables(shapes: Floats) -> Floats:
     alpha, beta = shapes.T
     log_norm = each(math.lgamma, alpha) + each(math.lgamma, beta) - each(math.lgamma, alpha + beta)
     whole = digamma(alpha + beta)
-    columns = np.column_stack([alpha, beta, log_norm, digamma(alpha) - whole, digamma(beta) - whole])
-    return columns, each(math.log, alpha / beta)
+    table = np.column_stack([alpha, beta, log_norm, digamma(alpha) - whole, digamma(beta) - whole])
+    split = (alpha + 1) / (alpha + beta + 2)
+    table = with_ratio_fit(table, split, np.sqrt(split * (1 - split) / (alpha + beta + 3)), 1.0, weighted_ratio)
+    return with_quantile_fit(table, each(math.log, alpha / beta), logit_quantile)
 
 
-def tables(shapes: Floats) -> Floats:
-    return fitted_tables(shapes, _head, logit_quantile)
+@kernel
+def weighted_ratio(table: Table, place: Lanes) -> Lanes:
+    alpha, beta = table[ALPHA], table[BETA]
+    offset, weight = ratio_node(after(table, RATIO), place)
+    z = (alpha + 1.0) / (alpha + beta + 2.0) + offset
+    return weight * beta_ratio(alpha, beta, z, 1.0 - z, 0.0, 0.0)[1]
 
 
 @kernel
@@ -75,7 +85,10 @@ def _quick_tail(table: Table, z: Lanes) -> tuple[Mask, Lanes]:
     if not to_bits((z > 0.0) & (z < 1.0)):
         return z > 0.0, spread(0.0)
     x = clamp(z, 0.0, 1.0)
-    upper, ratio, _ = beta_ratio(table[ALPHA], table[BETA], x, 1.0 - x, 0.0, 0.0)
+    if table[RATIO + TRUSTED]:
+        upper, ratio = fitted_ratio(after(table, RATIO), x)
+    else:
+        upper, ratio, _ = beta_ratio(table[ALPHA], table[BETA], x, 1.0 - x, 0.0, 0.0)
     return upper, _leading(table, z) * ratio
 
 

@@ -17,7 +17,8 @@ from sanray.arrays import Floats
 from sanray.distributions.parts import each, ratio
 from sanray.kernels.compiler import kernel
 from sanray.kernels.lanes import LANES, Lanes, floor, fma, maximum, minimum, spread, to_bits, where
-from sanray.kernels.laws.inversion import MOST_STEPS, first_guess, fitted_tables, newton_step
+from sanray.kernels.laws.fitting import for_distinct
+from sanray.kernels.laws.inversion import MOST_STEPS, first_guess, newton_step, with_quantile_fit
 from sanray.kernels.laws.law import Law
 from sanray.kernels.polynomials import table_polynomial
 from sanray.kernels.spans import Span, Table, after, make_span
@@ -59,7 +60,8 @@ def _doublings(matrix: Floats, leaving: Floats) -> list[Floats]:
     return entries
 
 
-def _head(shapes: Floats) -> tuple[Floats, Floats]:
+@for_distinct
+def tables(shapes: Floats) -> Floats:
     means = np.pad(-np.sort(-shapes, axis=1), ((0, 0), (0, 1)))
     means[means < _NEGLIGIBLE * means[:, :1]] = 0.0
     stages = np.count_nonzero(means, axis=1)
@@ -69,11 +71,7 @@ def _head(shapes: Floats) -> tuple[Floats, Floats]:
     taylor = [terms[state : state + _TERMS, :, 0, state].T for state in range(_STATES)]
     matrices = _doublings(sum(terms[::-1], np.zeros_like(terms[0])), leaving)
     columns = np.column_stack([stages, 2 / least, 1 / least, _FAR * means[:, 0], *taylor, *matrices])
-    return columns, np.zeros(len(means))
-
-
-def tables(shapes: Floats) -> Floats:
-    return fitted_tables(shapes, _head, log_quantile)
+    return with_quantile_fit(columns, np.zeros(len(means)), log_quantile)
 
 
 @intrinsic

@@ -9,31 +9,43 @@ from sanray.distributions.parts import each
 from sanray.kernels.compiler import kernel
 from sanray.kernels.lanes import Lanes, Mask, fma, maximum, minimum, to_bits, where
 from sanray.kernels.laws.exponential import phantom_one_stage_more
-from sanray.kernels.laws.incomplete import digamma, gamma_ratio
-from sanray.kernels.laws.inversion import MOST_STEPS, first_guess, fitted_tables, newton_step
+from sanray.kernels.laws.fitting import for_distinct
+from sanray.kernels.laws.incomplete import GAMMA_SPLIT, digamma, gamma_ratio
+from sanray.kernels.laws.inversion import MOST_STEPS, first_guess, newton_step, with_quantile_fit
 from sanray.kernels.laws.law import Law, WeakDerivative
 from sanray.kernels.laws.parts import NEAR_EDGE, first_shape, past_edge, phantom_at_draw
+from sanray.kernels.laws.tail_ratio import RATIO_COLUMNS, TRUSTED, fitted_ratio, ratio_node, with_ratio_fit
 from sanray.kernels.spans import Table, after
 from sanray.kernels.special import TINY, clamp, exp, log_positive
 
-SHAPE, LOG_GAMMA, DIGAMMA, CEILING, FIT = range(5)  # no quantile's log is above CEILING
+SHAPE, LOG_GAMMA, DIGAMMA, CEILING, RATIO = range(5)  # no quantile's log is above CEILING
+FIT = RATIO + RATIO_COLUMNS
 
 _FAR = 1e9  # the tail is 0 from here on, for every shape
 
 
-def constants(shape: Floats) -> Floats:
-    """The columns that all but the quantile need."""
-    return np.column_stack([shape, each(math.lgamma, shape), digamma(shape)])
-
-
-def _head(shapes: Floats) -> tuple[Floats, Floats]:
-    shape = shapes[:, 0]
+def _constants(shape: Floats) -> Floats:
     ceiling = each(math.log, shape + 9 * np.sqrt(shape) + 40)
-    return np.column_stack([constants(shape), ceiling]), each(math.log, shape)
+    return np.column_stack([shape, each(math.lgamma, shape), digamma(shape), ceiling])
 
 
+def unfitted_tables(shape: Floats) -> Floats:
+    """Quick to make, and enough for all formulae but the quantile."""
+    return np.column_stack([_constants(shape), np.zeros((len(shape), TRUSTED + 1))])
+
+
+@for_distinct
 def tables(shapes: Floats) -> Floats:
-    return fitted_tables(shapes, _head, log_quantile)
+    shape = shapes[:, 0]
+    split = shape + GAMMA_SPLIT
+    table = with_ratio_fit(_constants(shape), split, np.sqrt(split), np.inf, weighted_ratio)
+    return with_quantile_fit(table, each(math.log, shape), log_quantile)
+
+
+@kernel
+def weighted_ratio(table: Table, place: Lanes) -> Lanes:
+    offset, weight = ratio_node(after(table, RATIO), place)
+    return weight * gamma_ratio(table[SHAPE], table[SHAPE] + GAMMA_SPLIT + offset, False)[1]
 
 
 @kernel
@@ -64,7 +76,10 @@ def _leading(table: Table, z: Lanes) -> tuple[Lanes, Lanes]:
 @kernel
 def _quick_tail(table: Table, z: Lanes) -> tuple[Mask, Lanes]:
     x, leading = _leading(table, z)
-    upper, ratio, _ = gamma_ratio(table[SHAPE], x, False)
+    if table[RATIO + TRUSTED]:
+        upper, ratio = fitted_ratio(after(table, RATIO), x)
+    else:
+        upper, ratio, _ = gamma_ratio(table[SHAPE], x, False)
     return upper, leading * ratio
 
 

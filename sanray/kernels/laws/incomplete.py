@@ -1,4 +1,4 @@
-"""The incomplete beta and gamma functions, as continued fractions 1/(1 + d₁/(1 + d₂/(1 + …))).
+"""The incomplete beta and gamma functions, mostly as continued fractions 1/(1 + d₁/(1 + d₂/(1 + …))).
 
 Each gives the tail on whichever side converges quickly, over a leading factor, and on request the derivative of that
 ratio by a shape. A lane stops when it has converged, whatever the others do.
@@ -13,8 +13,11 @@ from sanray.distributions.parts import each
 from sanray.kernels.compiler import kernel
 from sanray.kernels.lanes import Lanes, Mask, fma, maximum, spread, to_bits, where
 
+GAMMA_SPLIT = 3.0  # past the shape: the upper fraction is slow for a small z
+
 _TOLERANCE = 1e-13
-_MOST_PAIRS = 5000  # of terms; the largest shapes need a few hundred
+_SERIES_TOLERANCE = 1e-16
+_MOST_PAIRS = 5000  # of terms; the largest shapes need 1,300
 _BERNOULLI = (1 / 12, -1 / 120, 1 / 252, -1 / 240, 1 / 132, -691 / 32760)  # B₂ₖ/2k
 
 Dual = tuple[Lanes, Lanes]  # a value and its derivative
@@ -87,20 +90,39 @@ def beta_ratio(
 
 
 @kernel
-def gamma_ratio(a: float, z: Lanes, differentiate: bool) -> tuple[Mask, Lanes, Lanes]:
-    """Whether it is the upper tail; that tail over zᵃ exp(−z)/Γ(a); and, if asked for, the derivative by a."""
-    upper = z > a + 3.0  # the upper fraction is slow for a small z
-    inverse = 1.0 / where(upper, z, a)
-    fraction = _begin()
+def _gamma_series(a: float, z: Lanes) -> Dual:
+    """Σ zⁿ/(a (a + 1) … (a + n)). The lower tail's continued fraction would divide by zero at z = a + 1."""
+    term, pull = spread(1.0 / a), -1.0 / a
+    total, moved = term, term * pull
     for pair in range(_MOST_PAIRS):
-        m = float(pair)
-        first, second, third = 1.0 / (a + 2.0 * m), 1.0 / (a + 2.0 * m + 1.0), 1.0 / (a + 2.0 * m + 2.0)
-        odd = where(upper, inverse * (m + 1.0 - a), z * (-(a + m) * first * second))
-        even = where(upper, inverse * (m + 1.0), z * ((m + 1.0) * second * third))
-        halfway = _extend(fraction, odd, where(upper, -inverse, odd * (1.0 / (a + m) - first - second)))
-        whole = _extend(halfway, even, where(upper, 0.0, even * -(second + third)))
-        fraction, going = _settle(whole, halfway, differentiate)
+        for n in (2 * pair + 1, 2 * pair + 2):
+            inverse = 1.0 / (a + n)
+            term, pull = term * (z * inverse), pull - inverse
+            total, moved = total + term, fma(term, pull, moved)
+        going = term > _SERIES_TOLERANCE * total
+        if not to_bits(going):
+            break
+        term = where(going, term, 0.0)
+    return total, moved
+
+
+@kernel
+def _gamma_fraction(a: float, inverse: Lanes, differentiate: bool) -> Dual:
+    """Legendre's, in 1/z."""
+    fraction = _begin()
+    for pair in range(1, _MOST_PAIRS):
+        halfway = _extend(fraction, inverse * (pair - a), -inverse)
+        fraction, going = _settle(_extend(halfway, inverse * pair, spread(0.0)), halfway, differentiate)
         if not going:
             break
     total, moved = fraction[0]
-    return upper, total * inverse, where(upper, moved, moved - total * inverse) * inverse
+    return total * inverse, moved * inverse
+
+
+@kernel
+def gamma_ratio(a: float, z: Lanes, differentiate: bool) -> tuple[Mask, Lanes, Lanes]:
+    """Whether it is the upper tail; that tail over zᵃ exp(−z)/Γ(a); and, if asked for, the derivative by a."""
+    upper = z > a + GAMMA_SPLIT
+    below, below_moved = _gamma_series(a, where(upper, 0.0, z))
+    above, above_moved = _gamma_fraction(a, where(upper, 1.0 / z, 0.0), differentiate)
+    return upper, where(upper, above, below), where(upper, above_moved, below_moved)

@@ -9,21 +9,21 @@ from sanray.distributions.parts import each
 from sanray.kernels.compiler import kernel
 from sanray.kernels.lanes import Lanes, fma, maximum, minimum, where
 from sanray.kernels.laws.gamma import DIGAMMA, survival_by_shape
-from sanray.kernels.laws.gamma import constants as gamma_constants
 from sanray.kernels.laws.gamma import survival as gamma_survival
+from sanray.kernels.laws.gamma import unfitted_tables as gamma_tables
 from sanray.kernels.laws.law import Law, WeakDerivative
 from sanray.kernels.laws.parts import NEAR_EDGE, first_shape, past_edge, phantom_at_draw
 from sanray.kernels.spans import Table, after
 from sanray.kernels.special import HUGE, TINY, clamp, exp, expm1, log_complement, log_positive
 
-SHAPE, ROOT, MEAN, GAMMA = range(4)  # from GAMMA on: the constants of the gamma law with the shape 1 + 1/k
+SHAPE, ROOT, MEAN, GAMMA = range(4)  # from GAMMA on: the table of the gamma law with the shape 1 + 1/k
 
 _LOG_FAR = 20.0  # the tail is 0 once ln zᵏ is this large
 
 
 def tables(shapes: Floats) -> Floats:
     shape, root = shapes[:, 0], 1 / shapes[:, 0]
-    return np.column_stack([shape, root, each(math.gamma, 1 + root), gamma_constants(1 + root)])
+    return np.column_stack([shape, root, each(math.gamma, 1 + root), gamma_tables(1 + root)])
 
 
 @kernel
