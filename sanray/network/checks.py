@@ -1,5 +1,6 @@
 """What every network must satisfy, wherever it came from."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
@@ -55,6 +56,14 @@ def collect_faults(network: Network, faults: Faults, headers: Mapping[str, str])
 
 
 def _check_ids(network: Network, faults: Faults, header: str | None) -> None:
+    words = "".join(network.ids) + "".join(activity.name or "" for activity in network.activities)
+    lengths = set(map(len, network.ids))
+    if (
+        len(positions(network)) == len(network)
+        and _is_text(words)
+        and 0 < min(lengths) <= max(lengths) <= limits.ID_LENGTH
+    ):
+        return
     first: dict[str, Activity] = {}
     for activity in network.activities:
         id_ = activity.id
@@ -69,7 +78,7 @@ def _check_ids(network: Network, faults: Faults, header: str | None) -> None:
 
 
 def _is_text(text: str) -> bool:
-    return text.isprintable() or not any("\ud800" <= letter <= "\udfff" or letter == "\0" for letter in text)
+    return not re.search("[\0\ud800-\udfff]", text)
 
 
 def _check_links(network: Network, faults: Faults) -> None:
@@ -170,15 +179,21 @@ def _check_parameters(members: list[Activity], faults: Faults, headers: Mapping[
 
     values = {}
     testable = np.ones(len(complete), bool)
-    for name in (*family.parameters, *COMMON_PARAMETERS):
-        cells = [activity.parameters.get(name, 0.0) for activity in complete]
-        literal = np.array([not isinstance(cell, str) for cell in cells], bool)
-        values[name] = np.array([0.0 if isinstance(cell, str) else cell for cell in cells], float)
+    rows = [activity.parameters for activity in complete]
+    has_common = any(len(row) > len(needed) for row in rows)
+    for name in (*family.parameters, *(COMMON_PARAMETERS if has_common else ())):
+        cells = [row.get(name, 0.0) for row in rows]
+        literal = np.ones(len(cells), bool)
+        if not {*map(type, cells)} <= {float, int}:
+            literal = np.array([not isinstance(cell, str) for cell in cells])
+            cells = [0.0 if isinstance(cell, str) else cell for cell in cells]
+        values[name] = np.array(cells, float)
         in_range = np.abs(values[name]) <= limits.MAGNITUDE
         refuse(~in_range, f"{name} {_RANGE}", [name])
         if name in needed:
             testable &= literal & in_range
-    refuse(values["stretch"] < 0, "stretch must not be negative", ["stretch"])
+        elif name == "stretch":
+            refuse(values[name] < 0, "stretch must not be negative", [name])
     with np.errstate(all="ignore"):
         for broken, cause in family.faults({name: np.where(testable, values[name], 1.0) for name in needed}):
             refuse(broken & testable, cause, family.parameters)

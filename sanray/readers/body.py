@@ -65,7 +65,10 @@ def _refuse_shifted_rows(rows: dict[int, list[str]], headings: list[Heading], de
     may_end_empty = any(not any(row[width - 1 :]) for row in rows.values())
     for number, row in rows.items():
         if ends_in_links:  # the rest are links, unless a decimal comma came before them
-            shifted = any(row[width:]) and delimiter == "," and (row[width - 1].isdigit() or not row[width - 1])
+            numeric = len(row) > width and delimiter == "," and (row[width - 1].isdigit() or not row[width - 1])
+            shifted = numeric and (
+                any(row[width:]) or (len(row) > usual and all(map(str.isdigit, row[width - 2 : width])))
+            )
         else:
             shifted = any(row[width:]) or (len(row) > usual and may_end_empty)
         if shifted:

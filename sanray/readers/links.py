@@ -13,19 +13,19 @@ from sanray.readers.vocabulary import CONJUNCTIONS, LOCAL_LINK_KINDS, NOTHING, P
 
 _KINDS = "|".join(LINK_KINDS)
 _ANY_KIND = "|".join((*LINK_KINDS, *LOCAL_LINK_KINDS))
-_LAG = r"[+\-−–]\s?[0-9.,]++\s?(?:e?%|[^\W\d_]*+)\.?\??"
+_HELD_COMMA = "\0"  # stands for a decimal comma while a cell is split at the others
+_LAG = r"[+\-−–]\s?[0-9.\0]++\s?(?:e?%|[^\W\d_]*+)\.?\??"
 _TYPED = re.compile(rf"[\s:(\[]{{0,3}}({_KINDS}|(?<=[0-9])(?:{_ANY_KIND}))\s?({_LAG})?[)\]]?$", re.IGNORECASE)
-_UNTYPED = re.compile(r"\s?()(\+\s?[0-9.,]++\s?(?:%|[^\W\d_]++))$")  # a bare "A-1" or "3+4" is more likely a slip
+_UNTYPED = re.compile(r"\s?()(\+\s?[0-9.]++\s?(?:%|[^\W\d_]++))$")  # a bare "A-1" or "3+4" is more likely a slip
 _LAGS = re.compile(rf"(?:(?:{_ANY_KIND})\s?|(?=\+))({_LAG})", re.IGNORECASE)
 _SEPARATOR = re.compile(r"[,;\n|]")
 _COMMA_IN_LAG = re.compile(rf"((?:{_ANY_KIND})\s?[+\-−–]\s?[0-9]++),([0-9]++)(\s?[^\W\d_]*+)", re.IGNORECASE)
-_HELD_COMMA = "\0"  # no file that is read holds one
 _LONGEST_NAME = 8  # in pieces between commas
 
 
 class UnknownId(CellError):
     def __init__(self, text: str) -> None:
-        self.text = text
+        self.text = text.replace(_HELD_COMMA, ",")
 
 
 def lag_texts(cells: Collection[str], ids: Collection[str]) -> Iterator[str]:
@@ -34,7 +34,7 @@ def lag_texts(cells: Collection[str], ids: Collection[str]) -> Iterator[str]:
         if "+" in text or "-" in text or not text.isascii():
             for piece in re.split(r"[;\n|]|,(?![0-9]++\s?[a-zA-Z])", re.sub(" +", " ", text)):
                 if piece.strip() not in ids:
-                    yield from _LAGS.findall(piece)
+                    yield from _LAGS.findall(piece.replace(",", "."))
 
 
 class LinkReader:
@@ -81,7 +81,7 @@ class LinkReader:
         pieces = _SEPARATOR.split(text)
         if self._has_separators:
             pieces = self._rejoined(text, pieces)
-        return [piece.replace(_HELD_COMMA, ",") for piece in map(str.strip, pieces) if piece]
+        return [piece for piece in map(str.strip, pieces) if piece]
 
     def _lag_comma(self, found: re.Match[str], text: str) -> str:
         """In "3FS+1,5d" the comma is a decimal comma; in "3FS+1,5SS" it separates."""
@@ -132,7 +132,7 @@ class LinkReader:
         words: list[str] = []
         for word in re.sub(r"[&/]", " ", piece).split():
             last = words[-1][-30:] if words else ""
-            typed = re.search(rf"(?i)({_ANY_KIND})([+\-−–][0-9.,]*)?$", last)
+            typed = re.search(rf"(?i)({_ANY_KIND})([+\-−–][0-9.\0]*)?$", last)
             belongs = re.match(rf"(?i)({_KINDS})($|[+\-−–])", word) or (
                 typed and (word[0] in "+-−–" or unit_named(word))
             )
@@ -150,9 +150,9 @@ class LinkReader:
             return None
         if self._are_letters(piece):
             raise CellError(f"{quoted(piece)} could be a link type or several ids. Put a space or commas in it.")
-        kind, lag = found[1].upper() or "FS", found[2]
+        kind, lag = found[1].upper() or "FS", (found[2] or "").replace(_HELD_COMMA, ",")
         if lag and "%" in lag:
-            raise CellError(f"the lag in {quoted(piece)} is a share of a duration that may vary. Give it as a time.")
+            raise CellError(f"the lag {quoted(lag)} is a share of a duration that may vary. Give it as a time.")
         return Link(id_, LOCAL_LINK_KINDS.get(kind, kind), self._time(lag[0] + lag[1:].strip()) if lag else 0.0)
 
     def _id(self, text: str) -> str | None:

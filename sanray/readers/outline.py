@@ -63,6 +63,8 @@ class Outline:
 
     def warn_of_likely_summaries(self, activities: list[Activity], unlinked: set[str | None], source: str) -> None:
         """Without a column that says so, a long unlinked row may be a summary or an activity."""
+        if self._layout.columns.keys() & {"level", "summary", "wbs"}:
+            return
         scheduled = any(column.heading.key in _SCHEDULE_COLUMNS for column in self._layout.unused) or any(
             text[-1:].isalpha() and text[:1].isdigit() for text in self._layout.cells("duration")[:100]
         )
@@ -71,7 +73,7 @@ class Outline:
             upper.id
             for upper, lower in pairwise(activities)
             if upper.id in unlinked
-            and _planned(upper) >= _planned(lower) > 0
+            and _planned(upper) > _planned(lower) > 0
             and (exported or lower.id.startswith(upper.id + "."))
         ]
         if likely:

@@ -13,7 +13,7 @@ from sanray import limits
 from sanray.errors import InputError
 from sanray.network.faults import Faults, quoted
 from sanray.readers.formats import Format, open_file
-from sanray.readers.grid import CellError, Grid, Items, Unreadable, check_shape, note
+from sanray.readers.grid import CellError, Grid, Items, Unreadable, check_shape, warn
 from sanray.readers.numerals import Numerals
 from sanray.readers.records import from_columns, from_frame, from_records, is_frame
 
@@ -36,7 +36,9 @@ def read_points(source: Any) -> dict[str, list[Any]]:
     for place, (name, cells) in enumerate(zip_longest(header, columns, fillvalue="")):
         if not any(cells):
             if name:
-                note(grid.source, f"the empty column {quoted(name)} is not used.")
+                warn(grid.source, f"the empty column {quoted(name)} is not used.")
+        elif numerals.certain(name) is not None:
+            faults.add(f"expected a header that names each column, not {quoted(name)}.", start + grid.first_row)
         elif name in table:
             faults.add("two columns have this name.", column=name)
         elif name:
@@ -76,10 +78,11 @@ def _grid(source: Any) -> Grid:
 def _is_one_column(grid: Grid) -> bool:
     """One column with decimal commas has no delimiter to go by, and reads as rows longer than their header."""
     rows = [row for row in grid.rows if any(row)]
+    above = list(takewhile(lambda row: not row[0].lstrip("-").isdigit(), rows))
     return (
-        len(rows) > 1
-        and len(rows[0]) == 1
-        and all(len(row) <= 2 and "".join(row).lstrip("-").isdigit() and all(row) for row in rows[1:])
+        bool(above)
+        and len(above[-1]) == 1
+        and all(len(row) <= 2 and "".join(row).lstrip("-").isdigit() and all(row) for row in rows[len(above) :])
     )
 
 

@@ -55,15 +55,15 @@ def read_links(layout: Layout, ids: list[str | None], quantities: Quantities, fa
             faults.add(cause, layout.rows[unknown[0][0]], column.header)
             continue
         for index, text in unknown:
-            cause = f"unknown {role[:-1]} {quoted(text)}.{_hint(text, places, faults)}"
+            cause = f"unknown {role[:-1]} {quoted(text)}.{_hint(text, column.cells[index], places, faults)}"
             faults.add(cause, layout.rows[index], column.header, ids[index])
     if reader.joined:
         note(faults.source, f"read as one id for each letter: {listing(list(reader.joined))}.")
     return links
 
 
-def _hint(text: str, ids: dict[str, int], faults: Faults) -> str:
-    if type(text) is Number and "." in text and all(part in ids for part in text.split(".")):
+def _hint(text: str, cell: str, ids: dict[str, int], faults: Faults) -> str:
+    if type(cell) is Number and "." in text and all(part in ids for part in text.split(".")):
         return f" If a spreadsheet made a number of {text.replace('.', ',')}, type it again with a semicolon."
     if len(text.split()) > 1 and all(word in ids for word in text.split()):
         return " If these are several ids, put commas between them."
