@@ -1,0 +1,138 @@
+"""The time-cost trade-off (Bowman 1994): optimise on one fixed set of draws, and report on another."""
+
+import dataclasses
+import warnings
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+
+from sanray.analysis.controls import Controls, read_controls
+from sanray.analysis.descent import Evaluation, minimise
+from sanray.analysis.problem import Row, rows_at, single_measure
+from sanray.analysis.tables import table_of
+from sanray.arrays import Floats
+from sanray.engine.plan import Plan
+from sanray.errors import InputError, SanrayWarning
+from sanray.network.graph import build_graph
+from sanray.network.model import Network
+from sanray.network.parameters import Parameters
+from sanray.network.ties import tying_arcs
+from sanray.request import ParameterAxis, Request
+
+SCHEMA = pa.schema(
+    [("budget", pa.float64()), ("parameter", pa.string()), ("value", pa.float64()), ("cost", pa.float64())]
+    + [("measure", pa.string()), ("method", pa.string())]
+    + [(name, pa.float64()) for name in ("level", "estimate", "stderr", "ci_low", "ci_high")]
+    + [("reliable", pa.bool_()), ("n", pa.int64()), ("total_cost", pa.float64()), ("objective", pa.float64())]
+    + [("converged", pa.bool_()), ("replications", pa.int64())]
+)
+
+_OTHER_SEED = 0x9E3779B97F4A7C15  # flips the seed's bits for the search
+_GROWTH = 8  # of the sample, from one stage of the search to the next
+_SMALLEST_STAGE = 1000
+_CORNERS = (
+    "Some controls move constant durations on paths that can tie. The objective has corners there, at which the search "
+    "may stop short of the best values. Random durations, as from uncertainty=pert, round them off."
+)
+
+
+def crash(network: Network, request: Request, table: object, budgets: Sequence[float] | None, n: int) -> pa.Table:
+    """A row for each budget and control. The estimates are those of a run with the values found and the same seed."""
+    measure = single_measure(request)
+    if measure not in ("mean", "quantile"):
+        raise InputError(f"crash minimises the mean or a quantile, not '{measure}'.")
+    if measure == "quantile" and len(request.levels) != 1:
+        raise InputError("crash minimises one quantile. Name its level, such as levels=0.8.")
+    controls = read_controls(table, network, request.params)
+    _check_budgets(budgets, controls)
+    objective = _Objective(network, request, controls)
+    if _has_corners(network, request, controls):
+        warnings.warn(_CORNERS, SanrayWarning, stacklevel=2)
+
+    found: dict[float | None, list[Row]] = {}
+    start = controls.start
+    for budget in [None] if budgets is None else sorted(set(budgets)):
+        spent = objective.replications
+        for size in _stages(n):
+            start, converged = minimise(partial(objective.evaluate, n=size), controls, start, budget)
+        if not converged:
+            where = "" if budget is None else f" for the budget {budget:g}"
+            message = f"The search did not converge{where}. The values are allowed, but better ones may exist."
+            warnings.warn(message, SanrayWarning, stacklevel=2)
+        search = {"converged": converged, "replications": objective.replications - spent}
+        found[budget] = [row | search for row in _report(network, request, controls, start, budget, n)]
+    asked = [None] if budgets is None else dict.fromkeys(budgets)
+    return table_of([row for budget in asked for row in found[budget]], SCHEMA)
+
+
+def _check_budgets(budgets: Sequence[float] | None, controls: Controls) -> None:
+    if budgets is None:
+        return
+    if not budgets:
+        raise InputError("budget is empty. Give at least one, or leave the key out.")
+    least = controls.costs(controls.high).sum()
+    if min(budgets) < least * (1 - 1e-12):
+        raise InputError(
+            f"The budget {min(budgets):g} is infeasible: the cheapest choice, with every control at its high, "
+            f"costs {least:.6g}."
+        )
+
+
+def _has_corners(network: Network, request: Request, controls: Controls) -> bool:
+    """Whether a control moves a constant that competes with other constants, with nothing random to smooth them."""
+    parameters = Parameters(network, {**request.params, **dict(zip(controls.names, controls.high, strict=True))})
+    durations, graph = parameters.durations(), build_graph(network)
+    moved = np.zeros(len(network), bool)
+    moved[[position for name in controls.names for position, _ in parameters.cells_of(name)]] = True
+    lengths = graph.lag + graph.sign * np.where(moved, np.nan, durations.mean)[graph.activity]
+    tying = tying_arcs(graph, graph.by_arc(durations.sd == 0, True), np.where(graph.sign == 0, graph.lag, lengths))
+    return bool((tying[graph.carrier] & moved & (durations.mean != 0)).any())
+
+
+def _stages(n: int) -> list[int]:
+    """Small samples do most of the way, cheaply."""
+    return [*_stages(n // _GROWTH), n] if n // _GROWTH >= _SMALLEST_STAGE else [n]
+
+
+class _Objective:
+    """The measure and its gradient by the controls, on draws that the report never sees."""
+
+    def __init__(self, network: Network, request: Request, controls: Controls) -> None:
+        self._measure, self._names = single_measure(request), controls.names
+        self.replications = 0
+        # An axis for each control, so that every corner of the box is checked.
+        spans = np.linspace(controls.low, controls.high, 3).T
+        axes = [ParameterAxis((name,), span[:, None]) for name, span in zip(controls.names, spans, strict=True)]
+        search = dataclasses.replace(request, seed=request.seed ^ _OTHER_SEED, wrt=controls.names)
+
+        def plan(gradient: str) -> Plan:
+            return Plan(network, dataclasses.replace(search, measures=(*request.measures, gradient)), axes)
+
+        try:  # IPA is the exact slope of the sample mean, which a line search relies on
+            self._plan = plan("mean_gradient/ipa" if self._measure == "mean" else "quantile_gradient")
+        except InputError:
+            self._plan = plan(f"{self._measure}_gradient")
+
+    def evaluate(self, at: Floats, n: int) -> Evaluation:
+        rows = rows_at(self._plan, at, n)
+        self.replications += self._plan.rounded(n)
+        row = next(row for row in rows if row["measure"] == self._measure)
+        slopes = {row["wrt"]: row["estimate"] for row in rows}
+        return Evaluation(row["estimate"], row["stderr"], np.array([slopes[name] for name in self._names]))
+
+
+def _report(
+    network: Network, request: Request, controls: Controls, at: Floats, budget: float | None, n: int
+) -> list[Row]:
+    values, costs = dict(zip(controls.names, at.tolist(), strict=True)), controls.costs(at)
+    plan = Plan(network, dataclasses.replace(request, params={**request.params, **values}))
+    for note in plan.warnings:
+        warnings.warn(note, SanrayWarning, stacklevel=3)
+    (row,) = rows_at(plan, np.zeros(0), n)
+    objective = row["estimate"] + (costs.sum() if budget is None else 0.0)
+    row |= {"budget": budget, "total_cost": costs.sum(), "objective": objective}
+    return [
+        row | {"parameter": name, "value": values[name], "cost": cost} for name, cost in zip(values, costs, strict=True)
+    ]

@@ -1,0 +1,176 @@
+"""The tables of describe, solve and crash, as text that fits on a screen."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pyarrow as pa
+
+from sanray.cli import layout
+
+Row = Mapping[str, Any]
+
+_ROWS = 15
+_PATHS = 5
+_CASES = {
+    1: "Case 1: one path dominates, so the PERT figures serve, as far as that path's length is normal.",
+    2: "Case 2: several like paths compete, so the extreme-value figures serve, as far as their lengths are normal.",
+    3: "Case 3: no path dominates, and the rivals are not alike and independent. Simulate.",
+}
+_SHAPE = ("nodes", "arcs", "precedences", "pascoe", "kaimann", "davies", "cyclomatic_number")
+_ACROSS_POINTS = ("activities", "length", "case", "sample_size", "cutset_size", "log10_paths", "restrictiveness")
+
+
+def _number(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:,.0f}" if abs(value) < 1e15 and (value == int(value) or abs(value) >= 1e5) else f"{value:.5g}"
+
+
+def _numbers(values: Iterable[float | None]) -> list[str]:
+    return layout.on_the_point([_number(value) for value in values])
+
+
+def _grouped(rows: Iterable[Row], column: str) -> dict[Any, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row[column]].append(row)
+    return groups
+
+
+def _label(row: Row) -> str:
+    if row["level"] is not None:
+        return f"P{row['level'] * 100:.10g}"
+    if row.get("time") is not None:
+        return f"P(T > {row['time']:.10g})" if row["measure"] == "tail" else f"{row['measure']} at {row['time']:.10g}"
+    return row["measure"]
+
+
+def _rest(total: int, noun: str) -> list[str]:
+    return [f"... and {layout.counted(total - _ROWS, f'more {noun}')} in the table"] * (total > _ROWS)
+
+
+def describe_text(table: pa.Table) -> str:
+    axes = table.column_names[1 : table.column_names.index("measure")]
+    if axes:
+        return "\n".join(_across_points(table, axes))
+    rows = table.to_pylist()
+    by_measure, by_method = _grouped(rows, "measure"), _grouped(rows, "method")
+    facts = {measure: group[0]["estimate"] for measure, group in by_measure.items()}
+
+    def count(name: str) -> str:
+        return f"10^{facts[f'log10_{name}']:.1f}" if facts[name] is None else _number(facts[name])
+
+    cutset = layout.shortened(", ".join(row["activity"] for row in by_measure["in_cutset"]))
+    widest = by_measure["largest_variance"][0]
+    blocks = [
+        [
+            f"Activities: {_number(facts['activities'])}. Paths: {count('paths')}. "
+            f"Length at mean durations: {_number(facts['length'])}."
+        ],
+        _schedule(by_method["cpm"]),
+        _paths(by_measure),
+        [
+            _CASES[facts["case"]] if widest["estimate"] else "Nothing is random, so there is nothing to simulate.",
+            *_approximations(by_method),
+        ],
+        [
+            f"Largest variance of a path: {_number(widest['estimate'])}, along {layout.shortened(widest['path'])}.",
+            f"For the mean to within {_number(facts['error'])} at {by_measure['sample_size'][0]['level']:.4g} "
+            f"confidence, a first guess is n={_number(facts['sample_size']).replace(',', '')}.",
+            f"Largest cutset: {_number(facts['cutset_size'])} ({cutset}), "
+            f"which {'every path meets' if facts['cutset_exact'] else 'some paths miss'}.",
+        ],
+        ["Complexity", *_complexity(facts, count("trees"))],
+    ]
+    return "\n\n".join("\n".join(block) for block in blocks)
+
+
+def _schedule(rows: Sequence[Row]) -> list[str]:
+    activities = [
+        {"id": id_} | {row["measure"]: row["estimate"] for row in group}
+        for id_, group in _grouped(rows, "activity").items()
+        if id_ is not None
+    ]
+    shown = sorted(activities, key=lambda times: (times["total_float"], times["early_start"]))[:_ROWS]
+    columns = [(name.replace("_", " "), _numbers(times[name] for times in shown)) for name in list(shown[0])[1:]]
+    lines = layout.table([("activity", [layout.shortened(times["id"], 30) for times in shown]), *columns])
+    return ["Schedule, least float first", *lines, *_rest(len(activities), "activity")]
+
+
+def _paths(by_measure: Mapping[str, list[Row]]) -> list[str]:
+    headings = {"path_mean": "mean", "path_sd": "sd", "dominance": "P(the first leads it)"}
+    columns = [
+        (title, _numbers(row["estimate"] for row in by_measure[name][:_PATHS])) for name, title in headings.items()
+    ]
+    names = [layout.shortened(row["path"]) for row in by_measure["path_mean"][:_PATHS]]
+    return ["Leading paths", *layout.table([("path", names), *columns])]
+
+
+def _approximations(by_method: Mapping[str, list[Row]]) -> list[str]:
+    columns = [("", [_label(row) for row in by_method["pert"][:_ROWS]])]
+    for method, heading in (("pert", "PERT"), ("extreme_value", "extreme value")):
+        columns.append((heading, _numbers(row["estimate"] for row in by_method.get(method, [])[:_ROWS])))
+    return layout.table(columns)
+
+
+def _complexity(facts: Mapping[str, float | None], trees: str) -> list[str]:
+    shown = {name: _number(facts[name]) for name in (*_SHAPE, "restrictiveness", "dodin_elimam")} | {"trees": trees}
+    return layout.table([("", list(shown)), ("", list(shown.values()))])[1:]
+
+
+def _across_points(table: pa.Table, axes: Sequence[str]) -> list[str]:
+    points = table["point"][-1].as_py() + 1
+    rows = (row for batch in table.to_batches(10_000) for row in batch.to_pylist())
+    shown: dict[int, dict[str, Any]] = {}
+    for row in rows:
+        if row["point"] >= _ROWS:
+            break
+        shown.setdefault(row["point"], {axis: row[axis] for axis in axes})[f"of {row['measure']}"] = row["estimate"]
+    columns = [
+        (layout.shortened(axis), [layout.shortened(str(at[axis]), 30) for at in shown.values()]) for axis in axes
+    ]
+    columns += [(name, _numbers(at[f"of {name}"] for at in shown.values())) for name in _ACROSS_POINTS]
+    return [layout.counted(points, "point"), *layout.table(columns), *_rest(points, "point")]
+
+
+def _with_interval(row: Row) -> tuple[str, str]:
+    estimate, low, high = (layout.rounded(row[name], row["stderr"]) for name in ("estimate", "ci_low", "ci_high"))
+    return estimate, f"{low} to {high}{'' if row['reliable'] else ' (not reliable)'}"
+
+
+def solve_text(table: pa.Table) -> str:
+    (row,) = table.to_pylist()
+    subject = layout.harmless(_label(row) + (f" of {row['activity']}" if row["activity"] else ""))
+    estimate, interval = _with_interval(row)
+    lines = [f"{layout.harmless(row['wrt'])} = {estimate} gives {subject} = {row['target']:.10g}"]
+    if row["slope"]:
+        lines.append(f"95% interval: {interval}. Slope there: {row['slope']:.3g}.")
+    work = f"{layout.counted(row['evaluations'], 'evaluation')} of {layout.counted(row['n'], 'replication')}"
+    return "\n".join([*lines, f"{work}, by {row['measure']}/{row['method']}."])
+
+
+def crash_text(table: pa.Table) -> str:
+    plans = list(_grouped(table.to_pylist(), "budget").values())
+    firsts = [plan[0] for plan in plans]
+    estimates, intervals = zip(*map(_with_interval, firsts), strict=True)
+    budgeted = firsts[0]["budget"] is not None
+    outcome = [
+        ("budget", _numbers(row["budget"] for row in firsts) * budgeted),
+        ("cost", _numbers(row["total_cost"] for row in firsts)),
+        (_label(firsts[0]), layout.on_the_point(estimates)),
+        ("95% interval", intervals),
+        ("objective", [layout.rounded(row["objective"], row["stderr"]) for row in firsts] * (not budgeted)),
+        ("replications in the search", _numbers(row["replications"] for row in firsts)),
+        ("", ["" if row["converged"] else "not converged" for row in firsts]),
+    ]
+    order = sorted(range(len(plans[0])), key=lambda place: -max(plan[place]["cost"] for plan in plans))[:_ROWS]
+    values = [("parameter", [layout.shortened(plans[0][place]["parameter"], 30) for place in order])]
+    for plan in plans if len(plans) <= 8 else [plans[k * (len(plans) - 1) // 7] for k in range(8)]:
+        heading = f"at {_number(plan[0]['budget'])}" if len(plans) > 1 else "value"
+        values.append((heading, _numbers(plan[place]["value"] for place in order)))
+    if len(plans) == 1:
+        values.append(("cost", _numbers(plans[0][place]["cost"] for place in order)))
+    heading = f"Measured on {layout.counted(firsts[0]['n'], 'fresh replication')}"
+    lines = [heading, *layout.table(outcome), "", "Values, dearest first", *layout.table(values)]
+    return "\n".join([*lines, *_rest(len(plans[0]), "parameter")])
