@@ -66,7 +66,7 @@ def _drive(words: Counts, starts: Counts, cursor: Counts, moving: Counts, job: C
     for group in range(groups):
         cursor[GROUP] = group
         cursor[LIVE] = (1 << min(WIDTH, count - group * WIDTH)) - 1
-        for call in range(len(starts)):
+        for call in range(job[2], job[3]):
             call_stage(words[starts[call]], after(words, starts[call] + 1))
         cursor[REPLICATION] += WIDTH
         for at in range(len(moving)):
@@ -125,7 +125,7 @@ class Program:
         self._moving = moving
         self._arguments = _Words()
         self._starts: list[int] = []
-        self._job = np.zeros(2, np.int64)
+        self._job = np.zeros(4, np.int64)
         self._aimed: dict[Slot, np.ndarray] = {}
 
     def add(self, stage: Kernel, *arguments: Any) -> None:
@@ -158,10 +158,14 @@ class Program:
             self._words[places] = offsets + array.ctypes.data
             self._aimed[slot] = array
 
-    def run(self, first: int, count: int, stride: int = 0) -> None:
+    def __len__(self) -> int:
+        return len(self._starts)
+
+    def run(self, first: int, count: int, stride: int = 0, stages: range | None = None) -> None:
         """Run `count` replications from `first` on. The moving slot steps `stride` bytes a group."""
+        stages = range(len(self)) if stages is None else stages
         self.cursor[REPLICATION] = first
-        self._job[0], self._job[1] = count, stride
+        self._job[:] = count, stride, stages.start, stages.stop
         _callable(_drive)(self._driver[0])
 
 

@@ -13,6 +13,7 @@ KNOWN_FAMILIES = (*FAMILIES.values(), EXPONENTIAL_SUM)
 FAMILY_CODES = {family.name: code for code, family in enumerate(KNOWN_FAMILIES)}
 
 SHIFT, STRETCH, OWN = 0, 1, 2  # columns of `Durations.cells`; the family's own parameters start at OWN
+WHOLE = 20  # in `Durations.derivative`, stands for a factor on the whole duration, at 1
 
 
 def cell_names(family: Family) -> tuple[str, ...]:
@@ -40,7 +41,7 @@ class Durations:
         present = np.bincount(self.family).nonzero()[0]
         return [(KNOWN_FAMILIES[code], (self.family == code).nonzero()[0]) for code in present]
 
-    def of_family(self, fact: Callable[[Family], float | bool]) -> np.ndarray:
+    def of_family(self, fact: Callable[[Family], object]) -> np.ndarray:
         return np.array([fact(family) for family in KNOWN_FAMILIES])[self.family]
 
     def _own(self, family: Family, rows: Ints) -> dict[str, Floats]:
@@ -92,8 +93,9 @@ class Durations:
         chosen = np.broadcast_to(cells, len(self))
         plain, total, stretch = self._unstretched, self._blank(), self.cells[:, STRETCH]
         stretched = chosen >> STRETCH & 1
-        total.location[:] = (chosen >> SHIFT & 1) + stretched * plain.location
-        total.scale[:] = stretched * plain.scale
+        whole = chosen >> WHOLE
+        total.location[:] = (chosen >> SHIFT & 1) + stretched * plain.location + whole * self.standard.location
+        total.scale[:] = stretched * plain.scale + whole * self.standard.scale
         for family, members in self.groups:
             for at, name in enumerate(family.parameters):
                 rows = members[chosen[members] >> (OWN + at) & 1 == 1]

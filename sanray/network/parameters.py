@@ -7,7 +7,7 @@ import numpy as np
 
 from sanray.arrays import Floats, Ints
 from sanray.errors import InputError, suggestion
-from sanray.limits import PARAMETER_MAGNITUDE
+from sanray.limits import MAGNITUDE
 from sanray.network.durations import FAMILY_CODES, KNOWN_FAMILIES, Durations, cell_names
 from sanray.network.model import COMMON_PARAMETERS, Network, locate, positions
 
@@ -106,6 +106,6 @@ class Parameters:
 
 
 def check_magnitude(name: str, values: Floats) -> None:
-    wild = ~(np.abs(values) <= PARAMETER_MAGNITUDE)
+    wild = ~(np.abs(values) <= MAGNITUDE)
     if wild.any():
-        raise InputError(f"params.{name} is {values[wild][0]}: it must be a number within ±{PARAMETER_MAGNITUDE:g}.")
+        raise InputError(f"params.{name} is {values[wild][0]}: it must be a number within ±{MAGNITUDE:g}.")

@@ -78,6 +78,13 @@ class Space:
                     values[:, column] = self.axes[axis].values[steps[reaching.index(axis)], column - starts[axis]]
                 yield _Cases(alike, self.at(np.array(alike[:1]), values), values)
 
+    def substitute(self, reference: Durations) -> None:
+        """Give activities that are not swept other durations, perhaps with more cells."""
+        self.reference = reference
+        self.feeds = np.pad(
+            self.feeds, ((0, 0), (0, reference.cells.shape[1] - self.feeds.shape[1])), constant_values=-1
+        )
+
     def at(self, positions: Ints, values: Floats) -> Durations:
         """Some activities at each of some points, point by point."""
         feeds = self.feeds[positions]
@@ -89,6 +96,16 @@ class Space:
         found = np.array(fact(self.reference))
         for alike, durations, _ in self._cases():
             found[alike] = np.maximum(found[alike], fact(durations).max(axis=0))
+        return found
+
+    def greatest_rows(self, fill: Fill, positions: Ints) -> np.ndarray:
+        """The same for the rows of a table."""
+        found, rows_of = self.table(fill, positions), {}  # type: ignore[var-annotated]
+        for row in self.swept[positions].nonzero()[0].tolist():
+            rows_of.setdefault(positions[row], []).append(row)
+        for alike, durations, _ in self._cases() if rows_of else ():
+            for row in (row for position in alike for row in rows_of.get(position, ())):
+                found[row] = np.maximum(found[row], fill(durations, np.full(len(durations), row)).max(axis=0))
         return found
 
     def changes(self, fill: Fill, positions: Ints, values: Floats) -> tuple[Ints, np.ndarray]:

@@ -1,0 +1,100 @@
+"""Where each estimator's columns and rows stand, and the table that they make together."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from sanray.arrays import Ints
+from sanray.engine.selection import Choice
+from sanray.engine.subjects import Subjects, check_rows
+from sanray.engine.table import numbers, table_of, texts
+from sanray.estimators.support.estimator import Outcome, RowSet
+from sanray.statistics.intervals import Estimates
+from sanray.statistics.partial import Partial
+from sanray.statistics.sample import Sample
+
+
+class Layout:
+    """A row that two entries of `measures` both give is kept once."""
+
+    def __init__(self, subjects: Subjects, choices: Sequence[Choice]) -> None:
+        self.model, self.estimators = subjects.model, [each for choice in choices for each in choice.estimators]
+        sizes = [estimator.rows.size for estimator in self.estimators]
+        check_rows(sum(sizes), "These measures")
+        starts = np.cumsum([0] + [len(choice.order) for choice in choices])
+        self._order = np.concatenate([start + choice.order for start, choice in zip(starts, choices, strict=False)])
+        self._owner = np.repeat(np.arange(len(sizes)), sizes)
+        self._rows = RowSet(*map(np.concatenate, zip(*(estimator.rows for estimator in self.estimators), strict=True)))
+        self.names = [estimator.name for estimator in self.estimators]
+        if len(set(self.names)) < len(self.names):
+            self._drop_repeats()
+        self.owner = self._owner[self._order]
+        self._wrt_names = subjects.wrt_names if (self._rows.target >= 0).any() else []
+
+    def _drop_repeats(self) -> None:
+        kind = np.array([self.names.index(name) for name in self.names])[self._owner]
+        place = np.arange(len(kind)) - np.searchsorted(self._owner, self._owner)
+        of_paths = np.array([estimator.pilot_paths for estimator in self.estimators])[self._owner]
+        keys = np.nan_to_num(np.column_stack([kind, place * of_paths, *self._rows]))[self._order]
+        self._order = self._order[np.sort(np.unique(keys, axis=0, return_index=True)[1])]
+
+    def _outcomes(self, partial: Partial) -> list[Outcome]:
+        arrays, outcomes, first = partial.arrays, [], 0
+        sample = Sample(
+            partial.counts, arrays["mean"], arrays["m2"], arrays["magnitude"], self.model.request.sampler != "mc"
+        )
+        for estimator in self.estimators:
+            outcomes.append(Outcome(sample.columns(slice(first, first + estimator.columns)), arrays))
+            first += estimator.columns
+        return outcomes
+
+    def estimates(self, partial: Partial) -> tuple[Estimates, Ints, list[str]]:
+        """By point and row: the estimates, and each row's path among the names, -1 for none or -2 for an unused row."""
+        parts, codes, names = [], [], {}  # type: ignore[var-annotated]
+        with np.errstate(invalid="ignore", over="ignore", under="ignore"):
+            for estimator, outcome in zip(self.estimators, self._outcomes(partial), strict=True):
+                result, paths = estimator.finish(outcome), estimator.paths(outcome)
+                code = np.full(result.estimate.shape, -1)
+                if paths is not None:
+                    code = np.array(
+                        [[names.setdefault(name, len(names)) if name else -2 for name in row] for row in paths]
+                    )
+                    rank = np.argsort(
+                        np.column_stack([-result.estimate[:, :-1], np.full(len(code), np.inf)]), kind="stable"
+                    )
+                    *ranked, code = (np.take_along_axis(part, rank, axis=1) for part in (*result, code))
+                    result = Estimates(*ranked)
+                parts.append(result)
+                codes.append(code)
+        result = Estimates(*(np.concatenate(part, axis=1) for part in zip(*parts, strict=True))).take(self._order)
+        if self.model.constant.all():
+            value = result.estimate
+            result = Estimates(value, np.zeros_like(value), value, value, np.isfinite(value))
+        return result, np.concatenate(codes, axis=1)[:, self._order], list(names)
+
+    def table(self, partial: Partial) -> pa.Table:
+        result, path, path_names = self.estimates(partial)
+        point, row = (path > -2).nonzero()
+        rows, owner, kept = self._rows.take(self._order[row]), self.owner[row], (point, row)
+        measures, methods = zip(*(name.split("/") for name in self.names), strict=True)
+        estimate, stderr, low, high = (part[kept] + 0.0 for part in result[:4])  # adding 0 turns −0 into 0
+        return table_of(
+            {
+                "point": numbers(partial.points[point]),
+                "measure": texts(measures, owner),
+                "method": texts(methods, owner),
+                "activity": texts(self.model.network.ids, rows.activity),
+                "path": texts(path_names, path[kept]),
+                "wrt": texts(self._wrt_names, rows.target),
+                "time": numbers(rows.time, ~np.isnan(rows.time)),
+                "level": numbers(rows.level, ~np.isnan(rows.level)),
+                "estimate": numbers(estimate),
+                "stderr": numbers(stderr),
+                "ci_low": numbers(low),
+                "ci_high": numbers(high),
+                "reliable": numbers(result.reliable[kept]),
+                "variance": numbers(partial.n * stderr * stderr),
+                "n": numbers(np.full(len(point), partial.n)),
+            }
+        )

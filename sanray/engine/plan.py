@@ -1,0 +1,181 @@
+"""One network under one request, for any number of parameter points: checked, with its methods chosen."""
+
+import contextlib
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from sanray.arrays import Bools, Floats, Ints
+from sanray.engine.blocks import Blocks
+from sanray.engine.dimensions import assign_dimensions
+from sanray.engine.layout import Layout
+from sanray.engine.selection import choose, explain, parse_measure
+from sanray.engine.simulator import Simulator
+from sanray.engine.subjects import Subjects
+from sanray.errors import InputError, suggestion
+from sanray.estimators import MEASURES, OWN_DURATIONS
+from sanray.estimators.support.model import Model
+from sanray.kernels.histogram import BINS
+from sanray.kernels.lanes import WIDTH
+from sanray.network.model import Network
+from sanray.request import ParameterAxis, Request
+from sanray.sampling import make_sampler
+from sanray.sampling.keys import activity_keys
+from sanray.statistics.partial import Partial
+from sanray.statistics.student import NORMAL
+
+ENGINE_VERSION = 1  # raise it when the draws, the blocks or the meaning of a `Partial` change
+
+_SECTIONS, _SECTIONS_OF_MANY, _MANY_COLUMNS = 32, 16, 50_000
+_LARGEST_STATE = 2 << 30  # bytes for one point
+_CHUNK_BYTES = 1 << 26  # for the points that run together
+_DRAW_NANOSECONDS = {"constant": 0.0, "exponential": 1.5, "uniform": 1.0, "two_point": 1.0, "beta": 8.0, "gamma": 8.0}
+
+Tolerance = float | Mapping[str, float]
+
+
+class Plan:
+    """Picklable and thread-safe. A point's bits depend on neither the other points of a call nor who runs it."""
+
+    def __init__(self, network: Network, request: Request, axes: Sequence[ParameterAxis] = ()) -> None:
+        measures = [parse_measure(text)[0] for text in request.measures]
+        self.model = model = Model(network, request, axes)
+        subjects = Subjects(model)
+        if request.options.series_reduction:
+            _reduce_series(subjects, measures)
+        choices = [choose(subjects, text) for text in dict.fromkeys(request.measures)]
+        self._layout = Layout(subjects, choices)
+        self._estimators = estimators = self._layout.estimators
+        self.warnings = (*(choice.warning for choice in choices if choice.warning), *_unused_keys(subjects, measures))
+        self.row_count = len(self._layout.owner)
+
+        quasi, columns = request.sampler != "mc", sum(estimator.columns for estimator in estimators)
+        sections = _SECTIONS if columns <= _MANY_COLUMNS else _SECTIONS_OF_MANY
+        sections = request.options.scramblings if quasi else sections if any(e.sectioned for e in estimators) else 1
+        histogram = any(estimator.histogram for estimator in estimators) * BINS * (2 + (sections if quasi else 1))
+        self.partial_bytes = 8 * (3 * sections * columns + histogram + 100)
+        if self.partial_bytes > _LARGEST_STATE:
+            raise InputError(
+                f"These measures would keep {self.partial_bytes / 2**30:.1f} GB of statistics for each point, and the limit "
+                f"is {_LARGEST_STATE >> 30} GB. Narrow `activities`, `wrt`, `times` or `levels`."
+            )
+        draws = model.space.reference.of_family(lambda family: _DRAW_NANOSECONDS.get(family.name, 3.0)).sum()
+        forward = 1e-9 * (float(draws) + 0.4 * model.graph.arcs + 3)
+        self.cost = forward + 1e-9 * sum(estimator.cost for estimator in estimators)
+        self._pilot_size = max(estimator.pilot_size for estimator in estimators)
+        self.point_cost = (
+            5e-5 * sections + forward * self._pilot_size + 1e-8 * self.partial_bytes + 3e-7 * self.row_count
+        )
+        self._blocks = Blocks(sections, quasi, self.cost)
+
+        keys = activity_keys(network.ids)
+        dimensions = assign_dimensions(model, keys, estimators) if quasi else np.full(len(keys), -1)
+        self.sampler = make_sampler(request.sampler, request.seed, keys, dimensions)
+        self._idle: list[Simulator] = []
+        if (
+            not axes
+            and any(estimator.sectioned and estimator.pilot_size for estimator in estimators)
+            and model.has_atoms
+        ):
+            self._vet(subjects)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_idle": []}
+
+    def _vet(self, subjects: Subjects) -> None:
+        with self._simulator() as simulator:
+            settled = simulator.settled(np.zeros(1, np.int64), np.zeros((1, 0)))
+        for estimator in self._estimators:
+            for refused, reason in estimator.vet(settled):
+                if np.any(refused):
+                    measure, method = estimator.name.split("/")
+                    why = explain(subjects, measure, method, estimator.rows, int(np.argmax(refused)), reason)
+                    raise InputError(f"{self.model.network.source}: {why}")
+
+    @contextlib.contextmanager
+    def _simulator(self) -> Iterator[Simulator]:
+        try:
+            simulator = self._idle.pop()
+        except IndexError:
+            simulator = Simulator(self.model, self._estimators, self.sampler, self._blocks)
+        yield simulator
+        self._idle.append(simulator)
+
+    def rounded(self, n: int) -> int:
+        """The replications that really run: quasi-random points come as scramblings × a power of two."""
+        n = self._blocks.rounded(n)
+        self.sampler.prepare(n // self._blocks.sections)
+        return n
+
+    def block_end(self, start: int) -> int:
+        return self._blocks.end(start)
+
+    def compile(self) -> None:
+        """Put the kernels that it needs in this node's cache."""
+        with self._simulator() as simulator:
+            simulator.warm_up()
+
+    def simulate(self, points: Ints, values: Floats, start: int, stop: int) -> Partial:
+        """Blocks from `start` on, merged from the left. `values` has a column for each name of the axes."""
+        points, values = np.asarray(points, np.int64), np.asarray(values, np.float64).reshape(len(points), -1)
+        pilot_bytes = self._pilot_size * (
+            24 + 2 * self.model.graph.arcs // WIDTH * any(e.pilot_paths for e in self._estimators)
+        )
+        step = max(_CHUNK_BYTES // (8 * self.partial_bytes + pilot_bytes + 1000 * int(self.model.space.swept.sum())), 1)
+        with self._simulator() as simulator:
+            chunks = [slice(first, first + step) for first in range(0, len(points), step)]
+            return Partial.concatenate([simulator.simulate(points[at], values[at], start, stop) for at in chunks])
+
+    def finish(self, partial: Partial) -> pa.Table:
+        return self._layout.table(partial)
+
+    def _tolerances(self, tolerance: Tolerance) -> Floats:
+        """For each estimator. A measure without one holds no point back."""
+        names = self._layout.names
+        if not isinstance(tolerance, Mapping):
+            return np.full(len(names), tolerance)
+        known = dict.fromkeys([*(name.partition("/")[0] for name in names), *names])
+        for key in tolerance:
+            if key not in known:
+                raise InputError(f"tolerance.{key}: the run has no such measure.{suggestion(key, known)}")
+        return np.array([tolerance.get(name, tolerance.get(name.partition("/")[0], np.inf)) for name in names])
+
+    def check_tolerance(self, tolerance: Tolerance) -> None:
+        self._tolerances(tolerance)
+
+    def precise(self, partial: Partial, tolerance: Tolerance) -> Bools:
+        """Whether each point may stop. An unreliable row is judged by its wider interval."""
+        if self._blocks.rounded(partial.n) != partial.n:
+            return np.zeros(len(partial.points), bool)
+        result, path, _ = self._layout.estimates(partial)
+        allowed = self._tolerances(tolerance)[self._layout.owner]
+        farthest = np.maximum(result.high - result.estimate, result.estimate - result.low)
+        error = np.where(result.reliable, result.stderr, np.maximum(result.stderr, farthest / NORMAL))
+        return ((error <= allowed) | (path == -2) | np.isinf(allowed)).all(axis=1)
+
+
+def _differentiates(measures: Sequence[str]) -> bool:
+    return any("target" in key for measure in measures for key in MEASURES[measure].keys)
+
+
+def _reduce_series(subjects: Subjects, measures: Sequence[str]) -> None:
+    """Activities whose own durations a measure looks at are not merged."""
+    kept = [subjects.wrt.position] if _differentiates(measures) else []
+    kept += [subjects.activities] if any(measure in OWN_DURATIONS for measure in measures) else []
+    subjects.model.reduce_series(np.concatenate([np.zeros(0, np.int64), *kept]))
+
+
+def _unused_keys(subjects: Subjects, measures: Sequence[str]) -> Iterator[str]:
+    """Names are checked even where no measure uses them."""
+    request, usual = subjects.model.request, Request()
+    keys = {key for measure in measures for key in MEASURES[measure].keys}
+    if request.activities != usual.activities and len(subjects.activities) and not keys & {"activity", "own target"}:
+        yield "`activities` is set, but no measure is about activities: add one such as criticality."
+    if request.wrt != usual.wrt and subjects.wrt.count and not _differentiates(measures):
+        yield "`wrt` is set, but no measure is a gradient: add one such as mean_gradient."
+    if request.times and "time" not in keys:
+        yield "`times` is set, but no measure uses it: add tail or density."
+    if request.options.cutset is not None:
+        assert len(subjects.model.cutset)

@@ -1,0 +1,57 @@
+"""Single replications of a run, drawn again."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from sanray.arrays import Floats
+from sanray.engine.plan import Plan
+from sanray.engine.runner import Runner
+from sanray.engine.table import numbers, table_of, texts
+from sanray.errors import InputError
+from sanray.estimators.support.workspace import Workspace
+from sanray.kernels.lanes import WIDTH
+from sanray.network.paths import path_name
+
+
+def replay(plan: Plan, replications: Sequence[int], point: int, values: Floats, n: int | None) -> pa.Table:
+    """A row for each replication and activity. Quasi-random replications are counted through one scrambling after another."""
+    model, graph = plan.model, plan.model.graph
+    if (model.stand_in != np.arange(len(model.network))).any():
+        raise InputError(
+            "With options.series_reduction only the sums of some durations are drawn, so none can be replayed."
+        )
+    quasi, total = model.request.sampler != "mc", plan.rounded(n) if n else None
+    if quasi and total is None:
+        raise InputError("Replaying quasi-random points needs the run's n.")
+    if total is not None and max(replications) >= total:
+        raise InputError(
+            f"The run has {total:,} replications, counted from 0, so there is none numbered {max(replications):,}."
+        )
+    work = Workspace(model, plan.sampler)
+    lengths, critical, picked = work.editable.draws, work.critical, work.detours.picked
+    runner = Runner(work)
+    runner.at(np.array([point]), values.reshape(1, -1))
+    durations, flags, completions, paths = [], [], [], []
+    for replication in replications:
+        scrambling, place = (
+            divmod(replication, total // model.request.options.scramblings) if quasi and total else (0, replication)
+        )
+        lane = place % WIDTH
+        runner.run(place - lane, WIDTH, {}, scrambling)
+        durations.append(model.sign * lengths[graph.carrier, lane] + 0.0)
+        flags.append(critical[graph.gate] >> lane & 1 == 1)
+        completions.append(model.sign * work.completion[0, lane])
+        paths.append(path_name(graph, model.network.ids, (picked >> lane & 1).nonzero()[0]))
+    which, activity = np.divmod(np.arange(len(replications) * len(model.network)), len(model.network))
+    return table_of(
+        {
+            "replication": numbers(np.array(replications, np.int64)[which]),
+            "activity": texts(model.network.ids, activity),
+            "duration": numbers(np.concatenate(durations)),
+            "critical": numbers(np.concatenate(flags)),
+            "completion": numbers(np.array(completions)[which]),
+            "path": texts(paths, which),
+        }
+    )

@@ -1,0 +1,170 @@
+"""What a request is about: its activities and parameters, with names and globs resolved, and the rows of each measure."""
+
+import re
+from fnmatch import translate
+from functools import cached_property
+
+import numpy as np
+
+from sanray import limits
+from sanray.arrays import Bools, Floats, Ints
+from sanray.errors import InputError, suggestion
+from sanray.estimators import MEASURES
+from sanray.estimators.support.estimator import RowSet
+from sanray.estimators.support.model import Model
+from sanray.estimators.support.targets import Targets
+from sanray.network.model import positions
+from sanray.network.parameters import Cell
+
+
+def _is_glob(text: str) -> bool:
+    return any(mark in text for mark in "*?[")
+
+
+def _matching(pattern: str, names: tuple[str, ...]) -> list[int]:
+    if pattern == "*":
+        return list(range(len(names)))
+    matches = re.compile(translate(pattern)).match
+    return [at for at, name in enumerate(names) if matches(name)]
+
+
+class Subjects:
+    """A name that is exact is never read as a glob. Only rows that come from globs may be left out."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self._request, self._network = model, model.request, model.network
+
+    @cached_property
+    def _activities(self) -> dict[int, bool]:
+        """Each position, and whether it was named."""
+        place, found = positions(self._network), {}  # type: ignore[var-annotated]
+        for text in self._request.activities:
+            if text in place:
+                found[place[text]] = True
+                continue
+            matched = _matching(text, self._network.ids) if _is_glob(text) else []
+            if not matched:
+                raise InputError(
+                    f"activities: {self._network.source} has no activity '{text}'.{suggestion(text, place)}"
+                )
+            found |= {position: found.get(position, False) for position in matched}
+        return found
+
+    @cached_property
+    def activities(self) -> Ints:
+        return np.array(list(self._activities), np.int64)
+
+    def _globbed(self, pattern: str) -> dict[str, list[Cell]]:
+        parameters, ids = self.model.space.parameters, self._network.ids
+        shared = tuple(parameters.shared)
+        found = {shared[at]: parameters.cells_of(shared[at]) for at in _matching(pattern, shared)}
+        of_ids, dot, of_names = ("*.*" if pattern == "*" else pattern).rpartition(".")
+        place, columns = positions(self._network), {}  # type: ignore[var-annotated]
+        for position in ([place[of_ids]] if of_ids in place else _matching(of_ids, ids)) if dot else ():
+            family = parameters.family[position]
+            if family not in columns:
+                names = parameters.names(position)
+                columns[family] = [(column, names[column]) for column in _matching(of_names, names)]
+            for column, name in columns[family]:
+                found[f"{ids[position]}.{name}"] = [(position, column)]
+        if not found:
+            own = {
+                name
+                for position in np.unique(parameters.family, return_index=True)[1]
+                for name in parameters.names(position)
+            }
+            raise InputError(
+                f"wrt: no parameter of {self._network.source} matches '{pattern}'.{suggestion(of_names, own)}"
+            )
+        return found
+
+    @cached_property
+    def _wrt(self) -> tuple[dict[str, list[Cell]], set[str]]:
+        parameters, found, named = self.model.space.parameters, {}, set()
+        for text in self._request.wrt:
+            id_, _, name = text.rpartition(".")
+            if text in parameters.shared or not _is_glob(name if id_ in positions(self._network) else text):
+                found[text] = parameters.cells_of(text)
+                named.add(text)
+            else:
+                found |= self._globbed(text)
+        return found, named
+
+    @cached_property
+    def wrt_names(self) -> list[str]:
+        return list(self._wrt[0])
+
+    @cached_property
+    def wrt(self) -> Targets:
+        terms: dict[tuple[int, int], int] = {}
+        for owner, cells in enumerate(self._wrt[0].values()):
+            for position, column in cells:
+                terms[owner, position] = terms.get((owner, position), 0) | 1 << column
+        owners, places = np.array(list(terms), np.int64).reshape(-1, 2).T
+        return Targets(self.model, len(self.wrt_names), owners, places, np.array(list(terms.values()), np.int64))
+
+    def named_activity(self, activity: Ints) -> Bools:
+        named = np.zeros(len(self._network), bool)
+        named[[position for position, exact in self._activities.items() if exact]] = True
+        return named[activity]
+
+    def named_target(self, target: Ints) -> Bools:
+        return np.array([name in self._wrt[1] for name in self.wrt_names])[target]
+
+    def _own_pairs(self) -> tuple[Ints, Ints]:
+        """Each parameter with the reported activities that it feeds. A name left without a pair gets one to refuse."""
+        wrt, activities = self.wrt, self.activities
+        own = np.isin(wrt.position, activities)
+        target, activity = wrt.owner[own], wrt.position[own]
+        lone_targets, lone_activities = np.setdiff1d(np.arange(wrt.count), target), np.setdiff1d(activities, activity)
+        lone_targets = lone_targets[self.named_target(lone_targets) | (not len(target))]
+        lone_activities = lone_activities[self.named_activity(lone_activities)]
+        return (
+            np.concatenate([target, lone_targets, np.zeros_like(lone_activities)]),
+            np.concatenate([activity, np.full(len(lone_targets), activities[0]), lone_activities]),
+        )
+
+    def _values(self, key: str, measure: str) -> Ints | Floats:
+        if key == "time" and not self._request.times:
+            raise InputError(f"{measure} needs the times at which it is wanted, such as times=[30,40].")
+        if key in ("time", "level"):
+            return np.array(
+                list(dict.fromkeys(self._request.times if key == "time" else self._request.levels)), np.float64
+            )
+        if key == "activity":
+            return self.activities
+        return np.arange(self.wrt.count if key == "target" else self._request.options.paths + 1)
+
+    def rows(self, measure: str) -> RowSet:
+        keys = MEASURES[measure].keys
+        if keys == ("own target",):
+            columns: dict[str, np.ndarray] = dict(zip(("target", "activity"), self._own_pairs(), strict=True))
+            count = len(columns["target"])
+        else:
+            values = [self._values(key, measure) for key in keys]
+            count = check_rows(int(np.prod([float(len(along)) for along in values])), measure)
+            columns = {key: grid.ravel() for key, grid in zip(keys, np.meshgrid(*values, indexing="ij"), strict=True)}
+        blanks = (-1, -1, np.nan, np.nan)
+        return RowSet(
+            *(columns.get(key, np.full(count, blank)) for key, blank in zip(RowSet._fields, blanks, strict=True))
+        )
+
+    def describe(self, rows: RowSet, row: int) -> str:
+        """Such as " of 'a1' by a2.mean"."""
+        activity, target, time, level = (key[row] for key in rows)
+        parts = (
+            f" of '{self._network.ids[activity]}'" if activity >= 0 else "",
+            f" by {self.wrt_names[target]}" if target >= 0 else "",
+            f" at time {time:g}" if time == time else "",
+            f" at level {level:g}" if level == level else "",
+        )
+        return "".join(parts)
+
+
+def check_rows(count: int, what: str) -> int:
+    if count > limits.RESULT_ROWS_PER_POINT:
+        raise InputError(
+            f"{what} would give {count:,} rows for each point, and the limit is {limits.RESULT_ROWS_PER_POINT:,}. "
+            "Narrow `activities`, `wrt`, `times` or `levels`."
+        )
+    return count

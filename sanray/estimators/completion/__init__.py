@@ -1,0 +1,1 @@
+"""Estimators of the completion time's distribution."""

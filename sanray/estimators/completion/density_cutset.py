@@ -1,0 +1,55 @@
+"""The density of T: E[Σ f_h(t − L_h) Π_{j≠h} F_j(t − L_j)], over an exact cutset (Fu 2006)."""
+
+from collections.abc import Iterator
+
+from sanray.arrays import Ints
+from sanray.estimators.support.estimator import Refusal
+from sanray.estimators.support.formulas import chances, densities
+from sanray.estimators.support.rates import Density
+from sanray.estimators.support.workspace import Workspace, indices
+from sanray.kernels.compiler import kernel
+from sanray.kernels.curves import curve
+from sanray.kernels.lanes import fma, spread
+from sanray.kernels.passes import Schedule, around
+from sanray.kernels.spans import Indices, Table
+from sanray.kernels.tally import Tallies, tally
+
+
+@kernel
+def _tally_densities(
+    cut: Schedule, arcs: Indices, below: Table, density: Table, times: Table, tallies: Tallies
+) -> None:
+    for column in range(len(times)):
+        product, derivative = spread(1.0), spread(0.0)
+        for k in range(len(arcs)):
+            room = times[column] - around(cut, arcs[k])
+            chance = curve(below, k, room)
+            derivative = fma(derivative, chance, product * curve(density, k, room))
+            product *= chance
+        tally(tallies, column, derivative)
+
+
+class DensityCutset(Density):
+    name = "density/cutset"
+
+    def refusals(self) -> Iterator[Refusal]:
+        named = self.model.request.options.cutset is not None
+        which = "options.cutset is not such a one" if named else "this network has none"
+        yield (
+            self.model.exact_cutset is None,
+            f"it needs a cutset that no path avoids, of continuous durations without shapes of 1/2 or less, and {which}",
+        )
+
+    @property
+    def integrated_out(self) -> Ints:
+        return self.model.graph.activity[self.model.exact_cutset]
+
+    @property
+    def cost(self) -> float:
+        return self.model.graph.arcs + 4.0 * self.columns * len(self.integrated_out)
+
+    def build(self, work: Workspace, tallies: Tallies) -> None:
+        positions = self.integrated_out
+        cutset, times = self.model.graph.carrier[positions], self.model.oriented(self.rows.time)
+        laws = chances(work, positions, above=False), densities(work, positions)
+        work.add(_tally_densities, work.without(cutset), indices(cutset), *laws, times, tallies)

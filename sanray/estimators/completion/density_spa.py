@@ -1,0 +1,27 @@
+"""The density of T by smoothed perturbation analysis, which needs no cutset: see `support.rates`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sanray.estimators.support.estimator import Refusal
+from sanray.estimators.support.rates import Density, Rates, density_refusals
+from sanray.estimators.support.workspace import Workspace, later_columns
+from sanray.kernels.tally import Tallies
+
+
+class DensitySpa(Density):
+    name = "density/spa"
+
+    def refusals(self) -> Iterator[Refusal]:
+        yield from density_refusals(self.model, self.rows.time)
+
+    @property
+    def cost(self) -> float:
+        return 3.0 * self.model.graph.arcs + 2.0 * self.columns * len(self.model.network)
+
+    def build(self, work: Workspace, tallies: Tallies) -> None:
+        rates, times = Rates(work, np.zeros(0, np.int64), weighted=True), self.model.oriented(self.rows.time)
+        for column in range(self.columns):
+            rates.add_at(times, column)
+            rates.add_density(later_columns(tallies, column))

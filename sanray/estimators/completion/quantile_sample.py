@@ -1,0 +1,37 @@
+"""Sample quantiles, from a histogram."""
+
+import numpy as np
+
+from sanray.estimators.support.estimator import Estimator, Outcome, Pilot
+from sanray.estimators.support.workspace import Workspace
+from sanray.kernels.compiler import kernel
+from sanray.kernels.histogram import add_to_histogram
+from sanray.kernels.program import LIVE
+from sanray.kernels.spans import Counts, Rows, Table
+from sanray.kernels.tally import Tallies
+from sanray.statistics.intervals import Estimates
+from sanray.statistics.quantiles import PILOT, place_knots, quantiles
+
+
+@kernel
+def _bin_completion(completion: Rows, sign: float, cursor: Counts, knots: Table, bins: Table) -> None:
+    add_to_histogram(sign * completion[0], cursor[LIVE], knots, bins)
+
+
+class QuantileSample(Estimator):
+    name = "quantile/sample"
+    histogram = True
+    columns, pilot_size, cost = 0, PILOT, 6.0
+
+    def settle(self, pilot: Pilot) -> dict[str, np.ndarray]:
+        spread = np.full(len(pilot.values), self.model.space.reference.standard.scale.max())
+        return {"knots": place_knots(np.sort(pilot.completions[:, :PILOT], axis=1), spread)}
+
+    def build(self, work: Workspace, tallies: Tallies) -> None:
+        work.add(
+            _bin_completion, work.completion, self.model.sign, work.cursor, work.settled("knots"), work.settled("bins")
+        )
+
+    def finish(self, outcome: Outcome) -> Estimates:
+        histogram = (outcome.arrays[name] for name in ("bin_counts", "bin_lows", "bin_highs"))
+        return quantiles(*histogram, self.rows.level, self.model.has_atoms)  # type: ignore[call-arg]

@@ -1,0 +1,1 @@
+"""Estimators of which activities and paths are critical."""

@@ -1,0 +1,47 @@
+"""Criticality by counting (Wan and Fu's IAC)."""
+
+import numpy as np
+
+from sanray.arrays import Bools, Ints
+from sanray.estimators.support.estimator import Estimator, Outcome
+from sanray.estimators.support.workspace import Workspace, indices
+from sanray.kernels.compiler import kernel
+from sanray.kernels.spans import Indices, Masks
+from sanray.kernels.tally import Tallies, tally_hits
+from sanray.statistics.intervals import Estimates, exactly, probability
+
+
+@kernel
+def _count_critical(critical: Masks, arcs: Indices, columns: Indices, tallies: Tallies) -> None:
+    for k in range(len(arcs)):
+        tally_hits(tallies, columns[k], critical[arcs[k]])
+
+
+def count_critical(work: Workspace, positions: Ints, columns: Ints, tallies: Tallies) -> None:
+    if len(positions):
+        work.add(_count_critical, work.critical, indices(work.model.graph.gate[positions]), indices(columns), tallies)
+
+
+class Criticality(Estimator):
+    """What the methods for criticality share."""
+
+    @property
+    def counted(self) -> Bools | bool:
+        """The rows whose replications are only ever 0 or 1."""
+        return False
+
+    def finish(self, outcome: Outcome) -> Estimates:
+        result = probability(outcome.sample, counted=self.counted)
+        return result.replaced(self.model.on_every_path[self.positions], exactly(np.ones(1)))
+
+
+class CriticalityIndicator(Criticality):
+    name = "criticality/indicator"
+    counted = True
+
+    @property
+    def cost(self) -> float:
+        return 0.3 * self.model.graph.arcs
+
+    def build(self, work: Workspace, tallies: Tallies) -> None:
+        count_critical(work, self.positions, np.arange(self.columns), tallies)

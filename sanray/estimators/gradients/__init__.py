@@ -1,0 +1,1 @@
+"""Estimators of how measures move with parameters."""

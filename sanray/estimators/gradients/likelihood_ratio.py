@@ -1,0 +1,129 @@
+"""Likelihood ratios: the outcome times ∂ ln f/∂θ (Fu 2006; Manterola 2011; Wan and Fu)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sanray.arrays import Bools, Floats, Ints
+from sanray.estimators.support.estimator import Refusal
+from sanray.estimators.support.formulas import Part, of_shape, per_scale, shape_moves, sums
+from sanray.estimators.support.gradients import CriticalityGradient, MeanGradient, TailGradient
+from sanray.estimators.support.targets import SHAPES, Targets
+from sanray.estimators.support.workspace import Workspace, indices
+from sanray.kernels.compiler import kernel
+from sanray.kernels.curves import Sums, summed
+from sanray.kernels.lanes import from_bits, spread, where
+from sanray.kernels.passes import Arcs, drawn, is_late
+from sanray.kernels.program import new_rows
+from sanray.kernels.spans import Indices, Masks, Rows, Table
+from sanray.kernels.tally import Tallies, tally
+from sanray.kernels.tangents import Terms
+from sanray.network.durations import FAMILY_CODES, Durations
+
+
+@kernel
+def _add_up_scores(arcs: Arcs, terms: Terms, score: Sums, scores: Rows) -> None:
+    for k in range(len(scores)):
+        total = spread(0.0)
+        for term in range(terms.start[k], terms.start[k + 1]):
+            total += summed(score, term, drawn(arcs, terms.arc[term]))
+        scores[k] = total
+
+
+@kernel
+def _tally_means(completion: Rows, sign: float, scores: Rows, tallies: Tallies) -> None:
+    for k in range(len(scores)):
+        tally(tallies, k, sign * completion[0] * scores[k])
+
+
+@kernel
+def _tally_tails(completion: Rows, sign: float, times: Table, scores: Rows, tallies: Tallies) -> None:
+    for at in range(len(times)):
+        late = is_late(completion[0], sign, times[at])
+        for k in range(len(scores)):
+            tally(tallies, at * len(scores) + k, where(late, scores[k], 0.0))
+
+
+@kernel
+def _tally_criticalities(critical: Masks, arcs: Indices, scores: Rows, tallies: Tallies) -> None:
+    for k in range(len(scores)):
+        for at in range(len(arcs)):
+            if critical[arcs[at]]:
+                tally(tallies, k * len(arcs) + at, where(from_bits(critical[arcs[at]]), scores[k], 0.0))
+
+
+def _mode_at_edge(durations: Durations) -> Bools:
+    return (durations.family == FAMILY_CODES["triangular"]) & (np.minimum(*durations.edge_powers) < 2)
+
+
+def score_refusals(targets: Targets) -> Iterator[tuple[Bools, str]]:
+    model, motion, at = targets.model, targets.motion, targets.position
+    yield from targets.underivable()
+    yield targets.any(motion.moves & ~model.random[at]), "a duration without spread has no likelihood"
+    opens = motion.shape & model.ever(_mode_at_edge)[at]
+    yield (
+        targets.any(motion.lower_edge | motion.upper_edge | opens),
+        "the edge of the support moves with this parameter",
+    )
+    unknown = motion.location & model.lacks(lambda law: law.location_score)[at]
+    yield (
+        targets.any(unknown | (motion.scale & model.lacks(lambda law: law.scale_score)[at])),
+        "no score is known for it",
+    )
+
+
+def _scores(work: Workspace, targets: Targets) -> Floats:
+    targets = targets.only(targets.motion.moves)
+
+    def recipe(d: Durations, rows: Ints) -> tuple[float, float, list[Part]]:
+        (location, scale, shapes), inverse = d.derivative(targets.cells[rows]), per_scale(d)
+        parts: list[Part] = [
+            (lambda law: law.location_score, location * inverse),
+            (lambda law: law.scale_score, scale * inverse),
+        ]
+        return 0.0, 0.0, parts + [(of_shape("shape_scores", k), shape_moves(shapes, k)) for k in range(SHAPES)]
+
+    terms, scores = (
+        Terms(indices(targets.start), indices(work.model.graph.carrier[targets.position])),
+        new_rows(targets.count),
+    )
+    work.add(_add_up_scores, work.arcs, terms, sums(work, targets.position, recipe), scores)
+    return scores
+
+
+class MeanLr(MeanGradient):
+    name = "mean_gradient/lr"
+
+    def refusals(self) -> Iterator[Refusal]:
+        yield from score_refusals(self.targets)
+
+    def build(self, work: Workspace, tallies: Tallies) -> None:
+        work.add(_tally_means, work.completion, self.model.sign, _scores(work, self.targets), tallies)
+
+
+class TailLr(TailGradient):
+    name = "tail_gradient/lr"
+
+    def refusals(self) -> Iterator[Refusal]:
+        yield from self.by_row(score_refusals(self.targets))
+
+    def build(self, work: Workspace, tallies: Tallies) -> None:
+        model = self.model
+        work.add(
+            _tally_tails, work.completion, model.sign, model.oriented(self.times), _scores(work, self.targets), tallies
+        )
+
+
+class CriticalityLr(CriticalityGradient):
+    name = "criticality_gradient/lr"
+
+    def refusals(self) -> Iterator[Refusal]:
+        yield from self.by_row(score_refusals(self.targets))
+
+    @property
+    def cost(self) -> float:
+        return self.model.graph.arcs + self.columns
+
+    def build(self, work: Workspace, tallies: Tallies) -> None:
+        arcs = indices(self.model.graph.gate[self.reported])
+        work.add(_tally_criticalities, work.critical, arcs, _scores(work, self.targets), tallies)

@@ -1,0 +1,112 @@
+"""dE[T]/dθ = E[Σ 1{i is critical} dX_i/dθ] (Fu 2006; Manterola 2011). Where paths tie it is the right derivative."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sanray.arrays import Bools
+from sanray.estimators.support.estimator import Outcome, Refusal
+from sanray.estimators.support.formulas import slopes
+from sanray.estimators.support.gradients import MeanGradient
+from sanray.estimators.support.workspace import Workspace, indices
+from sanray.kernels.compiler import kernel
+from sanray.kernels.curves import Sums, summed
+from sanray.kernels.detours import Detours, avoiding
+from sanray.kernels.lanes import from_bits, spread, where
+from sanray.kernels.passes import Arcs, Slack, drawn, least_tied, sink
+from sanray.kernels.spans import Indices, Masks, Rows
+from sanray.kernels.tally import Tallies, tally
+from sanray.kernels.tangents import Tangents, Terms, clear_tangents, forward_tangents, seed_tangents
+from sanray.statistics.intervals import Estimates
+
+
+@kernel
+def _tally_slopes(arcs: Arcs, critical: Masks, terms: Terms, slope: Sums, columns: Indices, tallies: Tallies) -> None:
+    for k in range(len(columns)):
+        total, lanes = spread(0.0), 0
+        for term in range(terms.start[k], terms.start[k + 1]):
+            arc = terms.arc[term]
+            if critical[arc]:
+                total += where(from_bits(critical[arc]), summed(slope, term, drawn(arcs, arc)), 0.0)
+                lanes |= critical[arc]
+        if lanes:
+            tally(tallies, columns[k], total)
+
+
+@kernel
+def _tally_one_sided(
+    detours: Detours,
+    critical: Masks,
+    slack: Slack,
+    sign: float,
+    terms: Terms,
+    slope: Sums,
+    columns: Indices,
+    tallies: Tallies,
+) -> None:
+    """One arc for each parameter. Growing, it counts on any longest path; shrinking, only if it is on them all."""
+    arcs, early, _ = detours.schedule
+    floor = least_tied(slack, early[sink(arcs)])
+    for k in range(len(columns)):
+        arc = terms.arc[k]
+        moved = summed(slope, k, drawn(arcs, arc))
+        counts = from_bits(critical[arc]) & ((sign * moved > 0.0) | (avoiding(detours, arc) < floor))
+        tally(tallies, columns[k], where(counts, moved, 0.0))
+
+
+@kernel
+def _tally_tangents(
+    arcs: Arcs,
+    early: Rows,
+    slack: Slack,
+    sign: float,
+    terms: Terms,
+    slope: Sums,
+    tangents: Tangents,
+    columns: Indices,
+    tallies: Tallies,
+) -> None:
+    for k in range(len(columns)):
+        seed_tangents(arcs, terms, slope, k, tangents)
+        forward_tangents(arcs, early, slack, tangents)
+        tally(tallies, columns[k], sign * tangents.early[sink(arcs)])
+        clear_tangents(terms, k, tangents)
+
+
+class MeanIpa(MeanGradient):
+    name = "mean_gradient/ipa"
+
+    def refusals(self) -> Iterator[Refusal]:
+        yield from self.targets.not_pathwise()
+
+    @property
+    def _tied(self) -> tuple[Bools, Bools]:
+        """The parameters over whose arcs paths may tie, and those among them that move several arcs."""
+        targets = self.targets
+        tied = targets.any(targets.tying)
+        return tied, tied & targets.any(targets.shared | self.model.held[targets.position])
+
+    @property
+    def cost(self) -> float:
+        return 0.6 * len(self.targets.position) + self.model.graph.arcs * float(self._tied[1].sum())
+
+    def build(self, work: Workspace, tallies: Tallies) -> None:
+        (tied, several), slack, sign = self._tied, self.model.slack, self.model.sign
+
+        def terms_of(chosen: Bools, factor: float) -> tuple[Terms, Sums, np.ndarray]:
+            columns = chosen.nonzero()[0]
+            targets, arcs, signs = self.targets.take(columns).on_arcs()
+            return Terms(indices(targets.start), indices(arcs)), slopes(work, targets, factor * signs), indices(columns)
+
+        if not tied.all():
+            work.add(_tally_slopes, work.arcs, work.critical, *terms_of(~tied, 1.0), tallies)
+        if (tied & ~several).any():
+            work.add(
+                _tally_one_sided, work.detours, work.critical, slack, sign, *terms_of(tied & ~several, 1.0), tallies
+            )
+        if several.any():
+            terms, slope, columns = terms_of(several, sign)
+            work.add(_tally_tangents, work.arcs, work.early, slack, sign, terms, slope, work.tangents, columns, tallies)
+
+    def finish(self, outcome: Outcome) -> Estimates:
+        return self.finish_pathwise(outcome, counted=True)

@@ -1,0 +1,90 @@
+"""dE[T]/dθ as the derivative of E[max(A, L + X)] given all else, which is A + scale × E[max(Z − z, 0)] at the threshold z."""
+
+from collections.abc import Iterator
+from math import inf
+
+from sanray.arrays import Ints
+from sanray.estimators.criticality.threshold import HELD
+from sanray.estimators.support.estimator import Outcome, Refusal
+from sanray.estimators.support.formulas import Part, chances, of_shape, shape_moves, sums
+from sanray.estimators.support.gradients import MeanGradient
+from sanray.estimators.support.targets import SHAPES
+from sanray.estimators.support.workspace import Workspace, indices
+from sanray.kernels.compiler import kernel
+from sanray.kernels.curves import Sums, standardised, summed_parts
+from sanray.kernels.detours import Detours, slackened_threshold
+from sanray.kernels.lanes import spread, to_bits
+from sanray.kernels.passes import Slack
+from sanray.kernels.spans import Table
+from sanray.kernels.tally import Tallies, tally
+from sanray.kernels.tangents import Terms
+from sanray.network.durations import Durations
+from sanray.statistics.intervals import Estimates
+
+
+@kernel
+def _tally_excesses(
+    detours: Detours, slack: Slack, sign: float, terms: Terms, frames: Table, excess: Sums, tallies: Tallies
+) -> None:
+    """For the shortest path, min(A, L + X) is L + X less the same excess."""
+    for column in range(len(terms.start) - 1):
+        total = spread(0.0)
+        for term in range(terms.start[column], terms.start[column + 1]):
+            z = standardised(frames, term, slackened_threshold(detours, slack, terms.arc[term]))
+            beyond = summed_parts(excess, term, z, spread(0.0))
+            total += beyond if sign > 0 else summed_parts(excess, term, spread(-inf), spread(0.0)) - beyond
+        if to_bits(total != 0.0):
+            tally(tallies, column, total)
+
+
+class MeanSpa(MeanGradient):
+    name = "mean_gradient/spa"
+
+    def refusals(self) -> Iterator[Refusal]:
+        model, targets = self.model, self.targets
+        motion, at = targets.motion, targets.position
+        yield from targets.underivable()
+        yield targets.any(model.held[at]), HELD
+        unknown = motion.scale & model.lacks(lambda law: law.upper_mean)[at]
+        for shape in range(SHAPES):
+            unknown |= motion.shapes[shape] & model.lacks(of_shape("excess_by_shape", shape))[at]
+        yield targets.any(unknown), "no closed form is known for this parameter"
+        yield targets.any(motion.scale & ~model.random[at]), "the duration has no spread at some point"
+        uneven = (targets.shared | motion.deforms) & (motion.location | motion.scale)
+        yield (
+            targets.any(targets.tying & uneven),
+            "paths can tie over this duration, so only a derivative carried through them is right",
+        )
+
+    @property
+    def cost(self) -> float:
+        return self.model.graph.arcs + 4.0 * len(self.targets.position)
+
+    def build(self, work: Workspace, tallies: Tallies) -> None:
+        model, targets = self.model, self.targets
+        moving = [shape for shape in range(SHAPES) if targets.motion.shapes[shape].any()]
+
+        def recipe(d: Durations, rows: Ints) -> tuple[float, float, list[Part]]:
+            location, scale, shapes = d.derivative(targets.cells[rows])
+            by_shape: list[Part] = [
+                (of_shape("excess_by_shape", k), d.standard.scale * shape_moves(shapes, k)) for k in moving
+            ]
+            return 0.0, 0.0, [(lambda law: law.survival, location), (lambda law: law.upper_mean, scale), *by_shape]
+
+        # In either sense a tie falls with the longer durations, since the derivative is taken from the right.
+        slack = Slack(*(model.sign * part for part in model.slack))
+        terms = Terms(indices(targets.start), indices(model.graph.carrier[targets.position]))
+        frames = chances(work, targets.position, above=model.sign > 0)
+        work.add(
+            _tally_excesses,
+            work.detours,
+            slack,
+            model.sign,
+            terms,
+            frames,
+            sums(work, targets.position, recipe),
+            tallies,
+        )
+
+    def finish(self, outcome: Outcome) -> Estimates:
+        return self.finish_pathwise(outcome, counted=False)

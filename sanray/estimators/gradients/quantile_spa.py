@@ -1,0 +1,66 @@
+"""A quantile's gradient: the tail's gradient over the density, both at the quantile.
+
+Each section that the jackknife leaves out moves the quantile too, so the error includes the quantile's own noise.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sanray.arrays import Floats
+from sanray.estimators.completion.tail_indicator import count_late
+from sanray.estimators.support.at_quantiles import AtQuantiles
+from sanray.estimators.support.estimator import Outcome, Refusal
+from sanray.estimators.support.rates import STEEPEST, density_refusals
+from sanray.estimators.support.tail_slopes import add_tail_slopes, slope_cost, slope_refusals
+from sanray.estimators.support.workspace import Workspace, later_columns
+from sanray.kernels.tally import Tallies
+from sanray.statistics import windows
+from sanray.statistics.intervals import FEW_HITS, UNSEEN, Estimates, symmetric
+
+
+class QuantileSpa(AtQuantiles):
+    """Its columns: the tail at each node, then for each node the parameters and the density."""
+
+    name = "quantile_gradient/spa"
+    nodes = 5
+
+    def refusals(self) -> Iterator[Refusal]:
+        yield from density_refusals(self.model, None)
+        yield from slope_refusals(self.targets, self.target_of_row, None)
+
+    @property
+    def _times(self) -> int:
+        return len(self.levels) * self.nodes
+
+    @property
+    def columns(self) -> int:
+        return self._times * (self.targets.count + 2)
+
+    @property
+    def cost(self) -> float:
+        return slope_cost(self.targets, self._times)
+
+    def build(self, work: Workspace, tallies: Tallies) -> None:
+        times = work.settled(self.name)
+        work.add(count_late, work.completion, self.model.sign, times, self._times, tallies)
+        add_tail_slopes(work, self.targets, times, self._times, True, later_columns(tallies, self._times))
+
+    def finish(self, outcome: Outcome) -> Estimates:
+        sample, levels, targets = outcome.sample, self.level_of_row, self.target_of_row
+        means = sample.without_each.mean
+        tails, slopes = self.by_node(means[..., : self._times]), self.by_node(means[..., self._times :])
+        place = self.place(tails)
+
+        def ratios(at_nodes: Floats) -> tuple[Floats, Floats]:
+            there = windows.interpolate(at_nodes, place)
+            density = np.where(there[:, :, levels, -1] > 0, there[:, :, levels, -1], np.nan)
+            return there[:, :, levels, targets] / density, density[:, -1]
+
+        (fine, density), (coarse, _) = ratios(slopes), ratios(slopes[::2])
+        result = symmetric(*windows.with_interpolation_error(sample.counts, fine, coarse), sample.section_student)
+        hits = self.by_node(sample.hits()[:, None, self._times :])[self.nodes // 2, :, 0]
+        few = np.minimum(hits[:, levels, targets], hits[:, levels, -1]) < FEW_HITS
+        reach = STEEPEST * self.targets.sizes(outcome.values)[:, targets] / (outcome.arrays["spread"] * density)
+        result = result.widened(few, UNSEEN * reach / sample.n + result.stderr)
+        return self.voided(result.widened(windows.at_edge(place[:, -1, levels, 0]), result.stderr), outcome)

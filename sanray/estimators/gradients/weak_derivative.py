@@ -1,0 +1,141 @@
+"""Weak derivatives: c (g(X⁺) − g(X⁻)), with a contrast for each of location, scale and shapes that a parameter moves
+(Fu 2006; Manterola 2011)."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from sanray.arrays import Bools, Floats, Ints
+from sanray.estimators.support.contrasts import Contrasting, CriticalityContrast, MeanContrast, TailContrast
+from sanray.estimators.support.formulas import of_shape, per_scale, shape_moves
+from sanray.estimators.support.targets import Targets
+from sanray.estimators.support.workspace import Workspace, addresses, indices
+from sanray.kernels.compiler import call_formula, kernel
+from sanray.kernels.curves import formula
+from sanray.kernels.lanes import Lanes, fma
+from sanray.kernels.laws import law_named
+from sanray.kernels.passes import Arcs, drawn
+from sanray.kernels.philox import uniforms
+from sanray.kernels.spans import Counts, Indices, Keys, Rows, Table
+from sanray.network.durations import Durations
+from sanray.sampling.keys import for_purpose
+
+_PARTS: tuple[Callable, ...] = (
+    lambda law: law.weak_location,
+    lambda law: law.weak_scale,
+    of_shape("weak_shapes", 0),
+    of_shape("weak_shapes", 1),
+)
+_PURPOSES = ("phantom", "second phantom", "phantom's base")
+_PLUS, _MINUS, _QUANTILE, _TABLE, _RECORD = range(5)
+
+
+@kernel
+def _phantom(records: Table, change: int, which: int, z: Lanes, u: Lanes) -> Lanes:
+    return call_formula(int(records[_RECORD * change + which]), int(records[_RECORD * change + _TABLE]), (z, u))
+
+
+@kernel
+def _draw_phantoms(
+    arcs: Arcs, changed: Indices, records: Table, seed: int, keys: Keys, independent: int, cursor: Counts, lengths: Rows
+) -> None:
+    for change in range(len(changed)):
+        arc = changed[change]
+        location, scale = arcs.affine[2 * arc], arcs.affine[2 * arc + 1]
+        z, u = drawn(arcs, arc), uniforms(seed, keys[3 * change], cursor)
+        lengths[2 * change + 1] = fma(_phantom(records, change, _MINUS, z, u), scale, location)
+        if independent:
+            u = uniforms(seed, keys[3 * change + 1], cursor)
+            z = formula(records, _RECORD * change + _QUANTILE, uniforms(seed, keys[3 * change + 2], cursor))
+        lengths[2 * change] = fma(_phantom(records, change, _PLUS, z, u), scale, location)
+
+
+class WeakDerivative(Contrasting):
+    independent = False
+
+    @property
+    def _moved(self) -> Bools:
+        """By term and part."""
+        motion = self.targets.motion
+        return np.stack([motion.location, motion.scale, *motion.shapes], axis=1)
+
+    def target_refusals(self) -> Iterator[tuple[Bools, str]]:
+        model, targets = self.model, self.targets
+        yield from targets.underivable()
+        fixed = model.ever(lambda durations: durations.standard.scale == 0)[targets.position]
+        yield targets.any(targets.motion.moves & fixed), "a duration without spread has no weak derivative"
+        unknown = np.stack([model.lacks(part)[targets.position] for part in _PARTS], axis=1)
+        yield targets.any((self._moved & unknown).any(axis=1)), "no weak derivative is known for this parameter"
+
+    @cached_property
+    def _terms_and_parts(self) -> tuple[Ints, ...]:
+        return self._moved.nonzero()
+
+    @cached_property
+    def changes(self) -> Targets:
+        return self.targets.separately(self._terms_and_parts[0])
+
+    @property
+    def target_of_contrast(self) -> Ints:
+        return self.targets.owner[self._terms_and_parts[0]]
+
+    def weights(self, durations: Durations, contrasts: Ints) -> Floats:
+        (location, scale, shapes), inverse = durations.derivative(self.changes.cells[contrasts]), per_scale(durations)
+        parts = self._terms_and_parts[1][contrasts]
+        weights = np.choose(
+            parts, [location * inverse, scale * inverse, shape_moves(shapes, 0), shape_moves(shapes, 1)]
+        )
+        for family, members in durations.groups:
+            for part in np.unique(parts[members]):
+                rows = members[parts[members] == part]
+                weights[rows] *= _PARTS[part](law_named(family.law)).weight(durations.shapes(family, rows))
+        return weights
+
+    def add_lengths(self, work: Workspace, terms: Ints, arcs: Ints, signs: Ints, lengths: Floats) -> None:
+        positions, parts = self.changes.position[terms], self._terms_and_parts[1][terms]
+        durations, records = self.model.space.reference.take(positions), np.zeros((len(terms), _RECORD))
+        for part, pick in enumerate(_PARTS):
+            chosen = parts == part
+            records[chosen, _PLUS] = addresses(durations, lambda law, pick=pick: pick(law).plus, chosen)[chosen]  # type: ignore[misc]
+            records[chosen, _MINUS] = addresses(durations, lambda law, pick=pick: pick(law).minus, chosen)[chosen]  # type: ignore[misc]
+        records[:, _QUANTILE], records[:, _TABLE] = (
+            addresses(durations, lambda law: law.quantile),
+            work.law_tables[positions],
+        )
+        keys = np.stack([for_purpose(work.sampler.keys[positions], purpose) for purpose in _PURPOSES], axis=1)
+        work.add(
+            _draw_phantoms,
+            work.arcs,
+            indices(arcs),
+            records,
+            work.sampler.seed,
+            keys,
+            self.independent,
+            work.cursor,
+            lengths,
+        )
+
+
+class MeanWd(WeakDerivative, MeanContrast):
+    name = "mean_gradient/wd"
+
+
+class TailWd(WeakDerivative, TailContrast):
+    name = "tail_gradient/wd"
+
+
+class CriticalityWd(WeakDerivative, CriticalityContrast):
+    name = "criticality_gradient/wd"
+
+
+class MeanWdIndependent(MeanWd):
+    name, independent = "mean_gradient/wd_independent", True
+
+
+class TailWdIndependent(TailWd):
+    name, independent = "tail_gradient/wd_independent", True
+
+
+class CriticalityWdIndependent(CriticalityWd):
+    name, independent = "criticality_gradient/wd_independent", True

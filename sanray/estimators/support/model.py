@@ -1,0 +1,206 @@
+"""A network under a request, and the facts about it that hold at every point of a sweep."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from sanray.arrays import Bools, Floats, Ints
+from sanray.errors import InputError, suggestion
+from sanray.kernels.laws import Law, law_named
+from sanray.kernels.passes import Slack
+from sanray.network import cutsets, paths, ties
+from sanray.network.durations import KNOWN_FAMILIES, Durations
+from sanray.network.graph import build_graph, has_link_types
+from sanray.network.model import Network, positions
+from sanray.network.series import reduce_series
+from sanray.network.space import Space
+from sanray.request import ParameterAxis, Request
+
+Pick = Callable[[Law], object]  # chooses one of a law's functions, or None
+
+_ROUNDING = 2.0**-52
+
+
+class Model:
+    """Arrays are by activity unless their names say arcs. The engine sees lengths multiplied by `sign`."""
+
+    def __init__(self, network: Network, request: Request, axes: Sequence[ParameterAxis] = ()) -> None:
+        self.network, self.request = network, request
+        self.space = Space(network, request.params, axes)
+        self.sign = 1.0 if request.sense == "longest" else -1.0
+        if self.sign < 0 and has_link_types(network):
+            raise InputError(
+                f"{network.source} has lags or links other than finish-to-start, which have no meaning for sense=shortest."
+            )
+        self.lowest = -self.space.greatest(lambda d: -d.low)
+        self.graph = build_graph(network, nonnegative=bool((self.lowest >= 0).all()))
+        self.stand_in = np.arange(len(network))
+
+    def reduce_series(self, kept: Ints) -> None:
+        """Call it before any fact is asked for. Swept activities and the `kept` ones stay as they are."""
+        free = ~self.space.swept
+        free[kept] = False
+        reduced, self.stand_in = reduce_series(self.graph, self.space.reference, free)
+        self.space.substitute(reduced)
+        self.lowest = -self.space.greatest(lambda d: -d.low)
+
+    def ever(self, fact: Callable[[Durations], Bools]) -> Bools:
+        return self.space.greatest(fact)
+
+    def lacks(self, pick: Pick) -> Bools:
+        """Whether an activity's law is without some function."""
+        missing = np.zeros(len(KNOWN_FAMILIES), bool)
+        for family, _ in self.space.reference.groups:
+            missing[KNOWN_FAMILIES.index(family)] = pick(law_named(family.law)) is None
+        return missing[self.space.reference.family]
+
+    @cached_property
+    def constant(self) -> Bools:
+        return ~self.ever(lambda d: d.sd > 0)
+
+    @cached_property
+    def random(self) -> Bools:
+        """At every point."""
+        return ~self.ever(lambda d: d.sd == 0)
+
+    @cached_property
+    def has_density(self) -> Bools:
+        """Perhaps beside an atom, and perhaps not at every point."""
+        return self.space.reference.of_family(lambda family: family.has_density) & ~self.constant
+
+    @cached_property
+    def continuous(self) -> Bools:
+        return self.random & self.space.reference.of_family(lambda family: not family.atoms)
+
+    @cached_property
+    def spiked(self) -> Bools:
+        """Whether the density has a pole so steep that estimators built on it have infinite variance."""
+        return self.ever(lambda d: np.minimum(*d.edge_powers) <= 0.5) & self.has_density
+
+    @cached_property
+    def held(self) -> Bools:
+        """Whether a link into its finish holds its start back, so that T = max(A, L + X) fails."""
+        return self.graph.holder >= 0
+
+    @cached_property
+    def plain(self) -> Bools:
+        """Whether it is critical just when its duration reaches the threshold M."""
+        return ~self.held & (self.graph.gate == self.graph.carrier)
+
+    @cached_property
+    def on_every_path(self) -> Bools:
+        return self.graph.on_every_path[self.graph.gate]
+
+    @cached_property
+    def atomic_arcs(self) -> Bools:
+        """Arcs that need not keep two paths from tying. A held duration cancels out of paths through its holder."""
+        return self.graph.by_arc(~self.continuous | self.held, True)
+
+    @cached_property
+    def tying_arcs(self) -> Bools:
+        if not self.atomic_arcs.any():
+            return self.atomic_arcs
+        fixed = np.where(self.constant & ~self.space.swept, self.space.reference.mean, np.nan)
+        lengths = self.sign * (self.graph.lag + self.graph.sign * self.graph.by_arc(fixed, 0.0))
+        return ties.tying_arcs(self.graph, self.atomic_arcs, lengths)
+
+    @cached_property
+    def slack(self) -> Slack:
+        """Rounding can part paths whose atoms add up to the same (0.1 + 0.2 and 0.3), by half a unit for each atom."""
+        graph, lags = self.graph, np.abs(self.graph.lag)
+        atomic = ~self.continuous | self.held
+        if not atomic.any() and not lags.any():
+            return Slack(0.0, 1e-100)
+        sizes = self.space.greatest(lambda d: np.abs(d.standard.location) + d.standard.scale)
+        atoms = np.concatenate([sizes[atomic & (sizes > 0)], lags[lags > 0]])
+        relative = _ROUNDING * (8 + min(len(atoms), graph.nodes, 4096))
+        if not len(atoms) or ((self.lowest >= 0).all() and (graph.lag >= 0).all() and not self.held.any()):
+            return Slack(relative, 1e-100)
+        # Signs are mixed, so a sum near 0 carries the rounding of its terms. One huge outlier must not blur the rest.
+        typical = np.median(np.concatenate([sizes[sizes > 0], atoms]))
+        return Slack(relative, relative * float(min(atoms.max(), 1e4 * typical)))
+
+    def oriented(self, times: Floats) -> Floats:
+        """Times as the engine's lengths, just past any atom: T > t when the oriented T is above (shortest: below)."""
+        return self.sign * (times + (self.slack.relative * np.abs(times) + self.slack.absolute))
+
+    @cached_property
+    def _atoms(self) -> Floats | tuple[float, float]:
+        """The values at which T may have an atom, or a range that holds them."""
+        graph, durations = self.graph, self.space.reference
+        within = paths.on_paths_within(graph, self.atomic_arcs) if self.atomic_arcs.any() else self.atomic_arcs
+        if not within.any():
+            return np.zeros(0)
+        highest = self.space.greatest(lambda d: d.high)
+        shortest, longest = (
+            graph.lag
+            + graph.by_arc(np.ones(len(highest)), 0.0)
+            * np.where(graph.sign < 0, -graph.by_arc(b, 0.0), graph.by_arc(a, 0.0))
+            for a, b in ((self.lowest, highest), (highest, self.lowest))
+        )
+        floor = paths.longest(graph, shortest if self.sign > 0 else -longest)  # of the oriented T
+        floor -= 1e-9 * abs(floor)
+        if not graph.by_arc(self.space.swept | self.held, False)[within].any():
+            location, scale, _ = durations.standard
+            values = {arc: [graph.lag[arc]] for arc in within.nonzero()[0].tolist()}
+            for arc in (within & (graph.sign > 0)).nonzero()[0].tolist():
+                at = graph.activity[arc]
+                values[arc] = [location[at] + scale[at] * z for z in KNOWN_FAMILIES[durations.family[at]].atoms or (0,)]
+            sums = ties.path_sums(graph, values)
+            if sums is not None:
+                return sums[self.sign * sums >= floor]
+        ceiling = paths.longest(
+            graph, np.where(within, np.minimum(longest if self.sign > 0 else -shortest, 1e300), -np.inf)
+        )
+        low, high = sorted((self.sign * floor, self.sign * ceiling))
+        return np.zeros(0) if ceiling < floor else (low, high)
+
+    @cached_property
+    def has_atoms(self) -> bool:
+        return len(self._atoms) > 0
+
+    def may_have_atom(self, times: Floats) -> Bools:
+        close = 1e-9 * np.abs(times) + self.slack.absolute
+        if isinstance(self._atoms, tuple):
+            return (times >= self._atoms[0] - close) & (times <= self._atoms[1] + close)
+        return np.searchsorted(self._atoms, times + close, "right") > np.searchsorted(self._atoms, times - close)
+
+    @cached_property
+    def _named_cutset(self) -> Ints | None:
+        names, place = self.request.options.cutset, positions(self.network)
+        if names is None:
+            return None
+        for name in names:
+            if name not in place:
+                raise InputError(
+                    f"options.cutset: {self.network.source} has no activity '{name}'.{suggestion(name, place)}"
+                )
+            if self.constant[self.stand_in[place[name]]]:
+                raise InputError(f"options.cutset: '{name}' is constant, and a cutset holds random activities only.")
+            if self.held[place[name]]:
+                raise InputError(f"options.cutset: '{name}' has a link into its finish, so it cannot be in a cutset.")
+        arcs = np.unique(self.graph.carrier[self.stand_in[[place[name] for name in names]]])
+        if pair := cutsets.sharing_a_path(self.graph, arcs):
+            first, second = (self.network.ids[self.graph.activity[arc]] for arc in pair)
+            raise InputError(f"options.cutset: '{first}' and '{second}' lie on one path, which no two of a cutset may.")
+        return arcs
+
+    def _cut_weights(self, eligible: Bools) -> tuple[Bools, Floats]:
+        return self.graph.by_arc(eligible & ~self.held, False), self.graph.by_arc(self.space.reference.sd, 0.0)
+
+    @cached_property
+    def cutset(self) -> Ints:
+        """The arcs of the cutset that the user named, or of a largest one."""
+        if self._named_cutset is not None:
+            return self._named_cutset
+        return cutsets.largest_cutset(self.graph, *self._cut_weights(~self.constant))
+
+    @cached_property
+    def exact_cutset(self) -> Ints | None:
+        """The same among cutsets that every path meets, and whose durations have tame densities."""
+        eligible, spread = self._cut_weights(self.continuous & ~self.spiked)
+        named = self._named_cutset
+        if named is None:
+            return cutsets.largest_exact_cutset(self.graph, eligible, spread)
+        return named if eligible[named].all() and cutsets.is_exact(self.graph, named) else None

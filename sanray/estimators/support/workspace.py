@@ -1,0 +1,223 @@
+"""A program under construction. Each shared pass joins it when an estimator first asks for the pass's result."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from sanray.arrays import Bools, Floats, Ints
+from sanray.estimators.support.model import Model, Pick
+from sanray.kernels.compiler import formula_address
+from sanray.kernels.curves import invert
+from sanray.kernels.detours import Cells, Detours, backward_with_detours, lay_out_cells
+from sanray.kernels.flows import Choices, Flow, choose_arcs
+from sanray.kernels.lanes import WIDTH
+from sanray.kernels.laws import law_named
+from sanray.kernels.passes import Arcs, Schedule, backward, copy_lengths, forward, mark_critical, pick_path
+from sanray.kernels.program import Program, Slot, new_rows
+from sanray.kernels.tally import COLUMN, Tallies
+from sanray.kernels.tangents import Tangents
+from sanray.network.durations import FAMILY_CODES, Durations
+from sanray.network.space import Fill
+from sanray.sampling import Sampler
+
+ROW_BYTES = 8 * WIDTH
+_CHUNK = 128  # rows that are drawn and inverted together, while they are in the fastest cache
+
+Alter = Callable[[Durations, Ints], Durations]
+
+
+def indices(values: Ints) -> np.ndarray:
+    return np.ascontiguousarray(values, np.int32)
+
+
+def new_masks(count: int) -> np.ndarray:
+    return np.zeros(count, np.uint16)
+
+
+def later_columns(tallies: Tallies, count: int) -> Tallies:
+    return Tallies(tallies.sums.after(count * COLUMN * 8), tallies.cursor)
+
+
+def addresses(durations: Durations, pick: Pick, needed: Bools | None = None) -> Floats:
+    """The address of one function of each duration's law, compiled if need be; 0 where it is not needed."""
+    found = np.zeros(len(durations))
+    for family, rows in durations.groups:
+        if needed is None or needed[rows].any():
+            found[rows] = formula_address(pick(law_named(family.law)))
+    return found
+
+
+class Workspace:
+    """It starts with the draws: first those that all points share, then those whose shapes are swept."""
+
+    def __init__(self, model: Model, sampler: Sampler) -> None:
+        self.model, self.sampler, self.draws = model, sampler, Slot()
+        self.program = Program(moving=self.draws)
+        self.add, self.cursor = self.program.add, self.program.cursor
+        self.varying: list[tuple[np.ndarray, Fill, Ints]] = []  # tables with rows that differ between points
+        self.slots: dict[str, Slot] = {}
+        self._kept: list[np.ndarray] = []
+        self._cut_schedules: dict[bytes, Schedule] = {}
+        self._choices: dict[int, Choices] = {}
+        self.law_tables = self.tables_of_laws(np.arange(len(model.network)))
+        self._draw()
+
+    def table(self, fill: Fill, positions: Ints) -> Floats:
+        """A row for each of `positions`, which is kept up to date as the point changes."""
+        table = np.ascontiguousarray(self.model.space.table(fill, positions), np.float64)
+        self._kept.append(table)
+        if self.model.space.swept[positions].any():
+            self.varying.append((table, fill, positions))
+        return table
+
+    def settled(self, name: str) -> Slot:
+        """Stands for the point's own part of an array that the pilot settled, or that the run fills."""
+        return self.slots.setdefault(name, Slot())
+
+    @cached_property
+    def reshaped(self) -> Bools:
+        """Whether an activity's shapes differ between points."""
+        space = self.model.space
+        if not space.swept.any():
+            return space.swept
+        return (space.greatest(lambda d: d.standard.shapes) != -space.greatest(lambda d: -d.standard.shapes)).any(
+            axis=1
+        )
+
+    def tables_of_laws(self, positions: Ints, alter: Alter | None = None) -> Floats:
+        """The address of each activity's table, for its durations as they are or as altered. Like shapes share one."""
+        found, durations = np.zeros(len(positions)), self.model.space.reference.take(positions)
+        varies = (self.model.space.swept if alter else self.reshaped)[positions]
+        alter = alter or (lambda durations, rows: durations)
+        for family, members in durations.groups:
+            tables, own, fixed = law_named(family.law).tables, members[varies[members]], members[~varies[members]]
+
+            def fill(d: Durations, rows: Ints, family=family, tables=tables, own=own) -> Floats:  # type: ignore[no-untyped-def]
+                return tables(alter(d, own[rows]).shapes(family, np.arange(len(d))))
+
+            if len(own):
+                table = self.table(fill, positions[own])
+                found[own] = table.ctypes.data + 8 * table.shape[1] * np.arange(len(own))
+            shapes = alter(durations.take(fixed), fixed).shapes(family, np.arange(len(fixed)))
+            if shapes.size:
+                # One column is the usual case, and sorts many times faster flat.
+                distinct, place = np.unique(shapes, return_inverse=True, axis=0 if shapes.shape[1] > 1 else None)
+                self._kept.append(table := np.ascontiguousarray(tables(distinct.reshape(-1, shapes.shape[1]))))
+                found[fixed] = table.ctypes.data + 8 * table.shape[1] * place.ravel()
+        return found
+
+    def _draw(self) -> None:
+        graph, durations = self.model.graph, self.model.space.reference
+        in_order = graph.activity[graph.sign > 0]
+        drawn = in_order[durations.family[in_order] != FAMILY_CODES["constant"]]
+        quantiles = np.stack(
+            [
+                addresses(durations, lambda law: law.quantile, durations.family != FAMILY_CODES["constant"]),
+                self.law_tables,
+            ],
+            axis=1,
+        )
+        self.row = np.zeros(len(durations), np.int64)  # row 0 holds zeros
+        self.draw_rows = 1
+        for positions in (drawn[~self.reshaped[drawn]], drawn[self.reshaped[drawn]]):
+            self.shared_stages = len(self.program)
+            self.row[positions] = self.draw_rows + np.arange(len(positions))
+            for first in range(0, len(positions), _CHUNK):
+                chunk, out = positions[first : first + _CHUNK], self.draws.after((self.draw_rows + first) * ROW_BYTES)
+                self.sampler.add_stages(self.program, chunk, out)
+                self.add(invert, quantiles[chunk], out)
+            self.draw_rows += len(positions)
+
+    def _affine(self, removed: Ints) -> Floats:
+        graph, sign = self.model.graph, self.model.sign
+        factor, offset = sign * graph.sign, sign * graph.lag
+        factor[removed], offset[removed] = 0.0, -np.inf
+
+        def fill(durations: Durations, arcs: Ints) -> Floats:
+            location, scale, _ = durations.standard
+            return np.stack([offset[arcs] + factor[arcs] * location, factor[arcs] * scale], axis=1)
+
+        unswept = self.model.space.swept.argmin()  # any activity will do for a dummy, and this one costs least
+        return self.table(fill, np.where(graph.sign != 0, graph.activity, unswept))
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        graph = self.model.graph
+        structure = map(indices, (graph.first_in, graph.tail, graph.head, graph.by_arc(self.row, 0)))
+        return Arcs._make([*structure, self._affine(np.zeros(0, np.int64)), self.draws])
+
+    def node_rows(self) -> Floats:
+        return new_rows(self.model.graph.nodes)
+
+    @cached_property
+    def early(self) -> Floats:
+        early = self.node_rows()
+        self.add(forward, self.arcs, early)
+        return early
+
+    @cached_property
+    def completion(self) -> Floats:
+        """One row: T, multiplied by the model's sign."""
+        return self.early[-1:]
+
+    @cached_property
+    def node_masks(self) -> np.ndarray:
+        """Zeros between stages."""
+        return new_masks(self.model.graph.nodes)
+
+    @cached_property
+    def critical(self) -> np.ndarray:
+        critical = new_masks(self.model.graph.arcs)
+        self.add(mark_critical, self.arcs, self.early, self.model.slack, self.node_masks, critical)
+        return critical
+
+    @cached_property
+    def cells(self) -> Cells:
+        return lay_out_cells(self.model.graph.tail, self.model.graph.head)
+
+    @cached_property
+    def detours(self) -> Detours:
+        detours = Detours(
+            Schedule(self.arcs, self.early, self.node_rows()), new_masks(self.model.graph.arcs), self.node_rows()
+        )
+        self.add(pick_path, self.arcs, self.early, self.node_masks, detours.picked)
+        self.add(backward_with_detours, detours, self.cells, new_rows(len(self.cells.gap), -np.inf))
+        return detours
+
+    def without(self, cutset: Ints) -> Schedule:
+        """Both passes with these arcs removed. That leaves their own L as it is, and T becomes B."""
+        if cutset.tobytes() not in self._cut_schedules:
+            schedule = Schedule(self.arcs._replace(affine=self._affine(cutset)), self.node_rows(), self.node_rows())
+            self.add(forward, schedule.arcs, schedule.early)
+            self.add(backward, schedule.arcs, schedule.late)
+            self._cut_schedules[cutset.tobytes()] = schedule
+        return self._cut_schedules[cutset.tobytes()]
+
+    def choices(self, schedule: Schedule) -> Choices:
+        if id(schedule) not in self._choices:
+            graph = self.model.graph
+            self._choices[id(schedule)] = Choices(new_masks(graph.arcs), new_masks(graph.arcs))
+            self.add(choose_arcs, schedule, self._choices[id(schedule)], new_masks(2 * graph.nodes))
+        return self._choices[id(schedule)]
+
+    @cached_property
+    def flow(self) -> Flow:
+        """Scratch."""
+        return Flow(self.node_rows(), self.node_rows())
+
+    def new_tangents(self) -> Tangents:
+        return Tangents(new_rows(self.model.graph.arcs), self.node_rows(), self.node_rows())
+
+    @cached_property
+    def tangents(self) -> Tangents:
+        """Scratch."""
+        return self.new_tangents()
+
+    @cached_property
+    def editable(self) -> Arcs:
+        """The same arcs with a row of lengths each, which a stage may change if it puts them back."""
+        count = self.model.graph.arcs
+        lengths = new_rows(count)
+        self.add(copy_lengths, self.arcs, lengths)
+        return self.arcs._replace(row=indices(np.arange(count)), affine=np.tile([0.0, 1.0], count), draws=lengths)

@@ -1,0 +1,66 @@
+"""Running sums for columns of replications.
+
+A column's sums are taken around its first value, so that a small spread around a large mean keeps its digits. A group
+that is never tallied counts as zeros, which lets estimators skip the many activities that are far from critical.
+"""
+
+from typing import NamedTuple
+
+from sanray.kernels.compiler import kernel
+from sanray.kernels.lanes import Lanes, count_bits, fold, from_bits, lane, where
+from sanray.kernels.program import LIVE
+from sanray.kernels.spans import Counts, Table, add_into
+
+# A column's numbers. Each sum is kept in PARTS parts, to be added at the end.
+PARTS = 4
+CENTRE, COUNT, SUM, SQUARES, MAGNITUDE = 0, 1, 4, 8, 12
+COLUMN = 16
+
+
+class Tallies(NamedTuple):
+    sums: Table
+    cursor: Counts
+
+
+@kernel
+def tally(tallies: Tallies, column: int, y: Lanes) -> None:
+    sums, at, bits = tallies.sums, column * COLUMN, tallies.cursor[LIVE]
+    centre = sums[at + CENTRE] if sums[at + COUNT] else lane(y, 0)
+    sums[at + CENTRE] = centre
+    sums[at + COUNT] += count_bits(bits)
+    live = from_bits(bits)
+    deviation = where(live, y - centre, 0.0)
+    add_into(sums, at + SUM, fold(fold(deviation)))
+    add_into(sums, at + SQUARES, fold(fold(deviation * deviation)))
+    add_into(sums, at + MAGNITUDE, fold(fold(where(live, abs(y), 0.0))))
+
+
+@kernel
+def tally_hits(tallies: Tallies, column: int, bits: int) -> None:
+    """For a column of zeros and ones only."""
+    at = column * COLUMN
+    tallies.sums[at + CENTRE] = 1.0
+    tallies.sums[at + COUNT] += count_bits(bits & tallies.cursor[LIVE])
+
+
+@kernel
+def _total(sums: Table, at: int) -> float:
+    return (sums[at] + sums[at + 1]) + (sums[at + 2] + sums[at + 3])
+
+
+@kernel
+def close_columns(sums: Table, n: int, moments: Table) -> None:
+    """Write all the means, then the sums of squared deviations, then Σ|y|; and clear the sums for the next block."""
+    columns = len(moments) // 3
+    for column in range(columns):
+        at = column * COLUMN
+        count, total = sums[at + COUNT], _total(sums, at + SUM)
+        offset = total / max(count, 1.0)
+        mean, share = sums[at + CENTRE] + offset, count / n
+        moments[column] = mean * share
+        moments[columns + column] = max(_total(sums, at + SQUARES) - total * offset, 0.0) + mean * mean * share * (
+            n - count
+        )
+        moments[2 * columns + column] = _total(sums, at + MAGNITUDE)
+        for place in range(at, at + COLUMN):
+            sums[place] = 0.0
