@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from sanray.arrays import Floats
 from sanray.engine.plan import Plan
 from sanray.engine.runner import Runner
 from sanray.engine.table import numbers, table_of, texts
@@ -15,7 +14,7 @@ from sanray.kernels.lanes import WIDTH
 from sanray.network.paths import path_name
 
 
-def replay(plan: Plan, replications: Sequence[int], point: int, values: Floats, n: int | None) -> pa.Table:
+def replay(plan: Plan, replications: Sequence[int], point: int, values: Sequence[float], n: int | None) -> pa.Table:
     """A row for each replication and activity. Quasi-random replications are counted through one scrambling after another."""
     model, graph = plan.model, plan.model.graph
     if (model.stand_in != np.arange(len(model.network))).any():
@@ -32,7 +31,7 @@ def replay(plan: Plan, replications: Sequence[int], point: int, values: Floats, 
     work = Workspace(model, plan.sampler)
     lengths, critical, picked = work.editable.draws, work.critical, work.detours.picked
     runner = Runner(work)
-    runner.at(np.array([point]), values.reshape(1, -1))
+    runner.at(np.array([point]), np.array([values], np.float64))
     durations, flags, completions, paths = [], [], [], []
     for replication in replications:
         scrambling, place = (
