@@ -10,8 +10,10 @@ import pyarrow as pa
 
 from sanray import execution, limits
 from sanray.api import grammar, values
+from sanray.api.stored import read_chosen
 from sanray.api.studies import RunKeys, check_keywords, make_study
 from sanray.engine import replay as engine
+from sanray.engine.plan import Plan
 from sanray.errors import InputError
 from sanray.execution.grid import Grid
 
@@ -33,7 +35,7 @@ def replay(
     """
     check_keywords(keywords, ("point",))
     given = {key: value for key, value in {"measures": measures, "n": n, **keywords}.items() if value is not None}
-    if _is_run(source):
+    if stored := _is_run(source):
         if given:
             raise InputError(f"{source} holds the settings of its run. Leave out {', '.join(given)}.")
         grid = Grid(execution.stored_study(source))
@@ -41,15 +43,29 @@ def replay(
     else:
         grid = Grid(make_study(source, **given))
         place, point = 0, values.whole("point", point, 0, 2**63 - 1)
-    network, request = grid.point(place)
-    size = grid.variant(int(grid.variants_of(np.array([place]))[0])).n
-    chosen = [
-        values.whole("Each of replications", number, 0, limits.REPLICATIONS)
-        for number in grammar.members("replications", replications)
-    ]
+    numbers = grammar.members("replications", replications)
+    chosen = [values.whole("Each of replications", number, 0, limits.REPLICATIONS) for number in numbers]
     if not chosen:
         raise InputError("replications is empty. Name at least one.")
-    return engine.replay(network, request, chosen, point=point, n=size)
+    places = np.array([place])
+    variant = grid.variant(int(grid.variants_of(places)[0]))
+    # The run's own plan, axes and all: they decide which activity gets which quasi-random dimension.
+    plan = Plan(grid.sources.load(variant.source), variant.request, variant.parameter_axes)
+    size = None if n is None and not stored and variant.request.sampler == "mc" else variant.n
+    if stored and variant.tolerance is not None:
+        size = _replications_run(source, point)
+    return engine.replay(plan, chosen, point, grid.parameters_of(places)[0].tolist(), size)
+
+
+def _replications_run(source: str | os.PathLike[str], point: int) -> int:
+    """Where `tolerance` stopped a point."""
+    path = Path(source).expanduser()
+    try:
+        return read_chosen(path if path.is_dir() else path.parent, [point])["n"][0].as_py()
+    except (IndexError, InputError):
+        raise InputError(
+            f"Point {point} of {source} has no results, which a run with `tolerance` needs for a replay."
+        ) from None
 
 
 def _is_run(source: object) -> bool:

@@ -52,6 +52,9 @@ def make_study(network: Any, axes: tuple[Axis, ...] = (), **keywords: Any) -> St
     check_keywords(keywords)
     network, network_options = _beside_axes("network", network, axes)
     uncertainty, uncertainty_options = _beside_axes("uncertainty", keywords.pop("uncertainty", None), axes)
+    options_alone = isinstance(network, Mapping) and all(isinstance(value, str) for value in network.values())
+    if options_alone and "name" not in network:
+        network = None
     if network is None and not any("network" in axis.keys for axis in axes):
         raise InputError(sources.MISSING)
     return Study(

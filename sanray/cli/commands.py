@@ -42,7 +42,7 @@ def run(words: list[str], console: Console) -> str:
 
 
 def describe(words: list[str], console: Console) -> str:
-    from sanray.analysis.summary import describe_text
+    from sanray.cli.analysis_summary import describe_text
 
     config = _config("describe", words)
     table = analysis.describe_study(study_of(config), **config.keywords(["error", "confidence", "out"]))
@@ -50,7 +50,7 @@ def describe(words: list[str], console: Console) -> str:
 
 
 def solve(words: list[str], console: Console) -> str:
-    from sanray.analysis.summary import solve_text
+    from sanray.cli.analysis_summary import solve_text
 
     config = _config("solve", words)
     keywords = _one_point(config, "solve", required={"measure": "criticality", "target": "0.7"})
@@ -58,7 +58,7 @@ def solve(words: list[str], console: Console) -> str:
 
 
 def crash(words: list[str], console: Console) -> str:
-    from sanray.analysis.summary import crash_text
+    from sanray.cli.analysis_summary import crash_text
 
     config = _config("crash", words)
     keywords = {"measure": "mean"} | _one_point(config, "crash", required={"controls": "controls.csv"})

@@ -67,7 +67,7 @@ class Console(logging.Handler):
         self.say(f"warning: {message}")
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.say(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+        self.say(record.getMessage())
 
     def say(self, text: str) -> None:
         self._redraw(_lines(text), self._status)

@@ -4,6 +4,8 @@ import math
 import unicodedata
 from collections.abc import Sequence
 
+Column = tuple[str, Sequence[str]]  # a heading and its cells
+
 _WIDEST_WORD = 60
 
 
@@ -36,8 +38,8 @@ def rounded(value: float | None, error: float | None) -> str:
         return f"{value + 0:g}".replace("-0", "0")
     if not error or not math.isfinite(error):
         return f"{value:.12g}"
-    last = max(_exponent(error) - 1, _exponent(value) - 11)
-    if (last < -6 and abs(value) < 1e-4) or last > 3:
+    last = max(_exponent(error) - 1, _exponent(value) - 14, min(_exponent(value), 0) - 8)  # a float has 15 digits
+    if (last < -8 and abs(value) < 1e-4) or last > 3:
         return f"{value:.{max(_exponent(value) - last, 0)}e}"
     return f"{value:z.{max(-last, 0)}f}"
 
@@ -54,12 +56,16 @@ def on_the_point(numbers: Sequence[str]) -> list[str]:
     return [whole.rjust(before) + (dot + fraction).ljust(after) for whole, dot, fraction in parts]
 
 
-def table(columns: Sequence[tuple[str, Sequence[str]]]) -> list[str]:
-    """Lines from (heading, cells) pairs. A column with nothing in it is left out."""
+def table(columns: Sequence[Column]) -> list[str]:
+    """Aligned lines. A column with nothing in it is left out."""
     kept = [[heading, *cells] for heading, cells in columns if any(cell.strip() for cell in cells)]
     widths = [max(map(width, column)) for column in kept]
     padded = [[cell + " " * (most - width(cell)) for cell in column] for column, most in zip(kept, widths, strict=True)]
     return ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
+
+
+def table_width(columns: Sequence[Column]) -> int:
+    return max(map(width, table(columns)), default=0)
 
 
 def counted(count: int, noun: str) -> str:

@@ -9,7 +9,7 @@ from scipy import stats
 
 import sanray
 from sanray.analysis import complexity
-from sanray.analysis.summary import describe_text
+from sanray.cli.analysis_summary import describe_text
 from sanray.errors import InputError
 from tests.analysis.plain import all_paths, arc_networks, arc_rows, early_starts, facts
 

@@ -1,0 +1,100 @@
+"""Which rows of a run a summary draws on, and how one of them reads."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from sanray.api.stored import read_chosen
+from sanray.cli import layout
+from sanray.execution import Outcome
+
+Row = Mapping[str, Any]
+
+MOST_LINES = 15
+SPREAD_LINES = 11
+COMPLETION = "Completion time"
+OTHER_PATHS = "(other)"
+
+_OF_COMPLETION = ("mean", "sd", "quantile", "tail", "density")
+_MANY_ROWS = 5000
+
+
+@dataclass
+class Section:
+    """The rows under one title. `left_out` counts the subjects, such as activities, that were dropped early."""
+
+    rows: list[Row] = field(default_factory=list)
+    left_out: int = 0
+
+
+def sections(outcome: Outcome) -> dict[str, Section]:
+    if outcome.points <= MOST_LINES or outcome.out is None:
+        table = outcome.table()
+    else:
+        step = math.ceil(outcome.points / (SPREAD_LINES - 1))
+        table = read_chosen(outcome.out, [*range(0, outcome.points - 1, step), outcome.points - 1])
+    found: dict[str, Section] = defaultdict(Section)
+    table, left_out = _leading(table, outcome.points > 1) if table.num_rows > _MANY_ROWS else (table, {})
+    for row in table.to_pylist():
+        found[_title(row["measure"])].rows.append(row)
+    for measure, count in left_out.items():
+        found[_title(measure)].left_out = count
+    return found
+
+
+def _title(measure: str) -> str:
+    return COMPLETION if measure in _OF_COMPLETION else measure.replace("_", " ").capitalize()
+
+
+def _leading(table: pa.Table, swept: bool) -> tuple[pa.Table, dict[str, int]]:
+    """Only the subjects that could be shown: a dict for each of a million rows takes longer than the run."""
+    import pyarrow.compute as pc
+
+    keys = ["measure", "activity", "path", "wrt", "time", "level", *([] if swept else ["method"])]
+    sizes = table.select(keys).append_column("size", pc.abs(table["estimate"]))
+    sizes = sizes.append_column("row", pa.array(np.arange(table.num_rows)))
+    subjects = sizes.group_by(keys, use_threads=False).aggregate([("size", "min"), ("size", "max"), ("row", "list")])
+    subjects = subjects.append_column("movement", pc.subtract(subjects["size_max"], subjects["size_min"]))
+    subjects = subjects.sort_by([("movement", "descending"), ("size_max", "descending")])
+    kept, left_out = [np.flatnonzero(pc.fill_null(pc.equal(table["path"], OTHER_PATHS), False))], {}
+    for measure in subjects["measure"].unique().to_pylist():
+        own = subjects.filter(pc.field("measure") == measure)
+        if measure not in _OF_COMPLETION:
+            own = own.filter(pc.field("path").is_null() | (pc.field("path") != OTHER_PATHS))
+            own, left_out[measure] = own[:MOST_LINES], max(len(own) - MOST_LINES, 0)
+        kept.append(pc.list_flatten(own["row_list"]).to_numpy())
+    return table.take(np.unique(np.concatenate(kept))), left_out
+
+
+def place(row: Row) -> str:
+    """The level or the time of a row."""
+    if row["level"] is not None:
+        return f"P{row['level'] * 100:.10g}"
+    return "" if row["time"] is None else f"{row['time']:.12g}"
+
+
+def completion_label(row: Row) -> str:
+    forms = {"quantile": "{}", "tail": "P(T > {})", "density": "density at {}"}
+    return forms.get(row["measure"], row["measure"]).format(place(row))
+
+
+def task_name(row: Row, names: Mapping[str, str]) -> str:
+    """Of the row's activity, or else of the one that its parameter belongs to."""
+    owner = row["activity"] or (row["wrt"] or "").rpartition(".")[0]
+    return "" if names.get(owner, owner) == owner else names[owner]
+
+
+def size(row: Row) -> float:
+    return abs(row["estimate"]) if row["estimate"] is not None and not math.isnan(row["estimate"]) else 0.0
+
+
+def figure(row: Row, value: float | None) -> str:
+    """Rounded to the row's standard error, or to its interval where that shows the standard error to flatter."""
+    error, low, high = row["stderr"], row["ci_low"], row["ci_high"]
+    trusted = (error and row["reliable"]) or low is None or high is None
+    return layout.rounded(value, error if trusted else (high - low) / 4)

@@ -1,0 +1,80 @@
+"""A sweep at a glance: a line for each point shown, and a column for as many subjects as fit."""
+
+import sys
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from sanray.cli import layout, rows
+from sanray.cli.layout import Column, shortened
+from sanray.cli.rows import COMPLETION, Row, Section
+
+Curve = dict[int, Row]  # by point
+
+
+def across_points(
+    title: str, section: Section, axes: Sequence[str], names: Mapping[str, str], room: int
+) -> tuple[list[str], list[Row]]:
+    """The lines, and the rows in them. The subjects that the sweep moves most get the room."""
+    sign = "±" if "utf" in (getattr(sys.stdout, "encoding", None) or "").lower() else "+-"
+    points = {row["point"]: row for row in section.rows}
+    table = [_axis_column(axis, [row[axis] for row in points.values()]) for axis in axes]
+    curves = _curves(section.rows, title == COMPLETION)
+    order = list(curves) if title == COMPLETION else sorted(curves, key=lambda s: _movement(curves[s]), reverse=True)
+    chosen: dict[str, Column] = {}
+    for subject in order:
+        name = shortened(rows.task_name(next(iter(curves[subject].values())), names), 20)
+        column = (shortened(subject, 40), [name, *_cells(curves[subject], points, sign)])
+        if chosen and layout.table_width([*table, *chosen.values(), column]) >= room:
+            break
+        chosen[subject] = column
+    table += [chosen[subject] for subject in curves if subject in chosen]
+    lines = [f"{title} ({sign} covers the 95% interval)", *filter(None, layout.table(table))]
+    if left_out := len(curves) - len(chosen) + section.left_out:
+        lines.append(f"... and {left_out:,} more in the dataset")
+    return lines, [row for subject in chosen for row in curves[subject].values()]
+
+
+def _subject(row: Row) -> str:
+    at = rows.place(row)
+    return " ".join(filter(None, (row["activity"], row["path"], row["wrt"] and f"by {row['wrt']}", at and f"at {at}")))
+
+
+def _curves(all_rows: Iterable[Row], of_completion: bool) -> dict[str, Curve]:
+    """A method is named only where several ran side by side."""
+    by_subject: dict[str, list[Row]] = defaultdict(list)
+    for row in all_rows:
+        by_subject[rows.completion_label(row) if of_completion else _subject(row)].append(row)
+    curves: dict[str, Curve] = defaultdict(dict)
+    for subject, members in by_subject.items():
+        side_by_side = len({row["point"] for row in members}) < len(members)
+        for row in members:
+            curves[f"{subject} ({row['method']})" if side_by_side else subject][row["point"]] = row
+    return curves
+
+
+def _movement(curve: Curve) -> tuple[float, float]:
+    sizes = [rows.size(row) for row in curve.values()]
+    return max(sizes) - min(sizes), max(sizes)
+
+
+def _margin(row: Row) -> float | None:
+    """To the farther end. A standard error alone would flatter a rare event."""
+    estimate, low, high = row["estimate"], row["ci_low"], row["ci_high"]
+    return None if None in (estimate, low, high) else max(high - estimate, estimate - low)
+
+
+def _cells(curve: Curve, points: Iterable[int], sign: str) -> list[str]:
+    found = [curve.get(point) for point in points]
+    estimates = layout.on_the_point([rows.figure(row, row["estimate"]) if row else "" for row in found])
+    return [
+        f"{estimate} {sign} {rows.figure(row, _margin(row))}{'' if row['reliable'] else ' *'}" if row else ""
+        for estimate, row in zip(estimates, found, strict=True)
+    ]
+
+
+def _axis_column(name: str, values: Sequence[Any]) -> Column:
+    """Its first cell is empty: that line is for the names of tasks."""
+    if all(isinstance(value, float) for value in values):
+        return shortened(name), ["", *layout.on_the_point([f"{value:.12g}" for value in values])]
+    return shortened(name), ["", *(shortened(str(value), 30) for value in values)]
