@@ -61,7 +61,8 @@ def crash(words: list[str], console: Console) -> str:
     from sanray.cli.analysis_summary import crash_text
 
     config = _config("crash", words)
-    keywords = {"measure": "mean"} | _one_point(config, "crash", required={"controls": "controls.csv"})
+    keywords = _one_point(config, "crash", required={"controls": "controls.csv"})
+    keywords.setdefault("measure", "mean")
     return crash_text(analysis.crash(keywords.pop("network", None), **keywords)) + _where(config, "crash")
 
 

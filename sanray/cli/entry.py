@@ -1,5 +1,7 @@
 """Chooses the command, and turns its outcome into an exit status. Help comes before any heavy import."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -17,9 +19,10 @@ _HYDRA_FLAGS = {"-m", "--multirun"}  # accepted out of habit: a sweep needs no f
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
-    words = [word for word in (sys.argv[1:] if arguments is None else arguments) if word not in _HYDRA_FLAGS]
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    if arguments is None:
+        arguments = sys.argv[1:]
+        _prepare_process()
+    words = [word for word in arguments if word not in _HYDRA_FLAGS]
     with Console() as console:
         try:
             return _dispatch(words, console)
@@ -32,6 +35,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except (OSError, MemoryError) as error:
             console.say(f"error: {str(error) or 'Out of memory.'}")
             return FAILED
+
+
+def _prepare_process() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    # Searching Numba's objects for cycles, as they are imported and again at exit, is a third of a short command.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _dispatch(words: list[str], console: Console) -> int:

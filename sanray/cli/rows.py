@@ -80,7 +80,7 @@ def place(row: Row) -> str:
 
 def completion_label(row: Row) -> str:
     forms = {"quantile": "{}", "tail": "P(T > {})", "density": "density at {}"}
-    return forms.get(row["measure"], row["measure"]).format(place(row))
+    return forms.get(row["measure"], str(row["measure"])).format(place(row))
 
 
 def task_name(row: Row, names: Mapping[str, str]) -> str:
