@@ -1,0 +1,86 @@
+"""Which figures a run has."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from sanray.figures import curves, overview
+from sanray.figures.canvas import COLOURS, Chart, styled
+from sanray.figures.completion import OF_COMPLETION, completion_chart
+from sanray.figures.diagram import diagram_of
+from sanray.figures.heat import heat_chart
+from sanray.figures.network import most_critical_part, network_chart
+from sanray.figures.paths import paths_chart
+from sanray.figures.ranking import ranking_chart
+from sanray.figures.run import Run
+from sanray.figures.slices import Swept, is_scattered
+from sanray.network.model import Network
+
+_FIRST = ("criticality", "quantile_gradient", "path_criticality")  # what an analyst looks for first
+
+
+class Entry(NamedTuple):
+    draw: Callable[[], Chart]
+    measures: tuple[str, ...] = ()  # whose rows belong below it, as a table
+
+
+def charts_of(run: Run) -> dict[str, Entry]:
+    """By kind, in the order of the page. Nothing is drawn yet."""
+    entries = _of_sweep(run) if run.axes else _of_point(run)
+    return {kind: entry._replace(draw=partial(_placed, run, entry.draw)) for kind, entry in entries.items()}
+
+
+def _placed(run: Run, draw: Callable[[], Chart]) -> Chart:
+    chart = draw()
+    if run.fixed:
+        chart.scope.insert(0, f"At {run.fixed}.")
+    return chart
+
+
+def _of_point(run: Run) -> dict[str, Entry]:
+    entries = {}
+    if of_completion := tuple(measure for measure in run.measures if measure in OF_COMPLETION):
+        entries["completion"] = Entry(partial(completion_chart, run), of_completion)
+    for measure in dict.fromkeys([*_FIRST, *run.measures]):
+        if measure not in run.measures or measure in OF_COMPLETION:
+            continue
+        if measure == "path_criticality":
+            entries[measure] = Entry(partial(paths_chart, run), (measure,))
+        elif measure == "tail_gradient" and (swept := Swept(run, measure)).inner:
+            entries |= _of_measure(swept)
+        else:
+            entries[measure] = Entry(partial(ranking_chart, run, measure), (measure,))
+    if "criticality" in run.measures and run.network:
+        entries |= _of_network(run, run.network)
+    return entries
+
+
+def _of_network(run: Run, network: Network) -> dict[str, Entry]:
+    whole = diagram_of(run, network)
+    with styled():
+        placed = most_critical_part(whole, run.names)
+    entries = {"network": Entry(partial(network_chart, run, whole, placed))}
+    if len(placed.diagram.ids) < len(whole.ids) and len(whole.edges) + len(whole.ids) <= overview.MOST_EDGES:
+        entries["network_overview"] = Entry(partial(overview.overview_chart, whole))
+    return entries
+
+
+def _of_sweep(run: Run) -> dict[str, Entry]:
+    return {kind: entry for measure in run.measures for kind, entry in _of_measure(Swept(run, measure)).items()}
+
+
+def _of_measure(swept: Swept) -> dict[str, Entry]:
+    measure, mapped = swept.measure, _suits_a_heat_map(swept)
+    entries = {measure: Entry(partial(heat_chart if mapped else curves.curves_chart, swept), (measure,))}
+    if len(swept.run.axes) > 2:
+        entries[f"{measure}_profiles"] = Entry(partial(curves.profiles_chart, swept))
+    if not mapped and (swept.compares_methods or any(axis.label == "sampler" for axis in swept.axes[:2])):
+        entries[f"{measure}_variance"] = Entry(partial(curves.variance_chart, swept))
+    return entries
+
+
+def _suits_a_heat_map(swept: Swept) -> bool:
+    if len(swept.axes) < 2 or is_scattered(swept.axes[0]):
+        return False
+    second = swept.axes[1]
+    return second.size > (2 if second.numeric and not swept.inner else len(COLOURS))

@@ -1,0 +1,128 @@
+"""Ranked bars at one point: criticality, the tornado of a gradient, and their like."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from sanray.figures import labels, marks
+from sanray.figures.axes import evenly
+from sanray.figures.canvas import COLOURS, INK, MUTED, Chart, fitted, inches, legend, new_figure
+from sanray.figures.marks import Limits
+from sanray.figures.run import Row, Run, among, largest_first
+
+MOST_BARS = 25
+
+_Key = tuple[str | None, str | None]  # an activity and a parameter
+
+
+def ranked(rows: pa.Table) -> pa.Table:
+    return largest_first(rows, np.abs(rows["estimate"].to_numpy()))
+
+
+def chosen_places(key: str, places: Sequence[float], most: int) -> list[float]:
+    """Of many levels those nearest to the usual ones, and of many times an even choice."""
+    ordered = sorted(places)
+    if len(ordered) <= most:
+        return ordered
+    if key == "level":
+        return sorted({min(ordered, key=lambda level: abs(level - usual)) for usual in labels.USUAL_LEVELS})
+    return [ordered[at] for at in evenly(len(ordered), most)]
+
+
+def place_key(rows: pa.Table) -> str | None:
+    return next((key for key in ("level", "time") if rows[key].null_count < rows.num_rows), None)
+
+
+def ranking_chart(run: Run, measure: str) -> Chart:
+    """A panel for each level or time, and a bar for each method that gave the row."""
+    words, rows, scope = labels.wording(measure, run.quantity), run.rows(measure), []
+    parts, leading = [rows], 0
+    if key := place_key(rows):
+        measured = pc.unique(rows[key]).to_pylist()
+        places = chosen_places(key, measured, 3)
+        parts = [rows.filter(pc.field(key) == place) for place in places]
+        leading = int(np.abs(np.array(places) - 0.8).argmin()) if key == "level" else len(places) // 2
+        scope += [f"At {len(places)} of the {len(measured):,} {key}s."] * (len(places) < len(measured))
+        scope += [f"Ranked at {labels.place({key: places[leading]})}."] * (len(places) > 1)
+    subjects = parts[leading].group_by(["activity", "wrt"]).aggregate([]).num_rows
+    side_by_side = subjects < parts[leading].num_rows
+    methods = pc.unique(rows["method"]).to_pylist() if side_by_side else [None]
+    most = max(MOST_BARS * 2 // (len(methods) + 1), 6)
+    first_rows = ranked(parts[leading]).slice(0, 2 * most * len(methods)).to_pylist()
+    names = {(row["activity"], row["wrt"]): labels.subject(row, run.names) for row in first_rows}
+    keys = list(names)[: subjects if subjects <= 1.4 * most else most]
+    if len(keys) < subjects:
+        scope.insert(0, f"The largest {len(keys)} of {subjects:,}.")
+
+    figure = new_figure(0.75 + 0.2 * bool(key) + len(keys) * (0.09 + 0.135 * len(methods)))
+    stack = figure.subplots(1, len(parts), sharey=True, squeeze=False)[0]
+    grids = [_arranged(part, keys, methods) for part in parts]
+    limits = marks.limits_of([marks.values_of(line) for grid in grids for line in grid], 0.0)
+    for panel, part, grid in zip(stack, parts, grids, strict=True):
+        bars(panel, grid, limits, words.probability, 5.5 / len(parts))
+        panel.set_xlabel(words.scale)
+        if key:
+            panel.set_title(labels.place(part.slice(0, 1).to_pylist()[0]), weight="bold")
+    name_bars(stack[0], [names[key] for key in keys], 3.6)
+    if side_by_side:
+        legend(figure, [(Patch(color=COLOURS[at % len(COLOURS)]), method) for at, method in enumerate(methods)])
+    scope += unreliable_note([row for grid in grids for line in grid for row in line])
+    return Chart(figure, words.title, scope, [words.meaning, *_parameter_advice(keys), "Whiskers are 95% intervals."])
+
+
+def _arranged(rows: pa.Table, keys: list[_Key], methods: list[str | None]) -> list[list[Row | None]]:
+    for column, wanted in zip(("activity", "wrt"), zip(*keys, strict=True), strict=True):
+        rows = rows.filter(among(rows[column], wanted))
+    found: Mapping[tuple, Row] = {
+        (row["activity"], row["wrt"], methods[0] and row["method"]): row for row in rows.to_pylist()
+    }
+    return [[found.get((*key, method)) for key in keys] for method in methods]
+
+
+def _parameter_advice(keys: list[_Key]) -> list[str]:
+    kinds = {wrt.rpartition(".")[2] for _, wrt in keys if wrt}
+    if kinds == {"shift"}:
+        return ["A shift adds time to an activity. wrt=*.stretch ranks by proportional change instead."]
+    if kinds == {"stretch"}:
+        return ["A stretch multiplies an activity's duration: 10% longer gives about a tenth of the bar."]
+    return ["Each bar is for one unit of its own parameter, and the units may differ."] * (len(kinds) > 1)
+
+
+def unreliable_note(rows: Sequence[Row | None]) -> list[str]:
+    return [f"* and pale bars: {marks.UNRELIABLE}."] * any(row and not row["reliable"] for row in rows)
+
+
+def name_bars(panel: Axes, names: Sequence[str], room: float) -> None:
+    panel.set_yticks(range(len(names)), [fitted(name, room) for name in names])
+    panel.set_ylim(len(names) - 0.4, -0.6)
+
+
+def bars(panel: Axes, grid: Sequence[Sequence[Row | None]], limits: Limits, probability: bool, room: float) -> None:
+    """A line of `grid` for each method. The values stand in a column on the right of a panel about `room` wide."""
+    thickness, texts = 0.74 / len(grid), []
+    for at, line in enumerate(grid):
+        values, places = marks.values_of(line), np.arange(len(line)) + (at - (len(grid) - 1) / 2) * thickness
+        for place, row, length in zip(places, line, np.nan_to_num(values.estimate), strict=True):
+            if row:
+                colour = COLOURS[at % len(COLOURS) if len(grid) > 1 else int(length < 0)]
+                panel.barh(place, length, thickness, color=colour, alpha=0.85 if row["reliable"] else 0.3, linewidth=0)
+                texts.append((place, labels.brief(row, probability)))
+        marks.whiskers(panel, places, values, limits, INK, upright=False)
+    share = min((max(inches(text, 8) for _, text in texts) + 0.08) / room, 0.45) if texts else 0.0
+    for place, text in texts:
+        panel.text(1, place, text, transform=panel.get_yaxis_transform(), ha="right", va="center", size=8)
+    low, high = limits
+    panel.set_xlim(low, high)
+    panel.locator_params(axis="x", nbins=max(3, int(1.3 * room)))
+    panel.set_xticks([tick for tick in panel.get_xticks() if low <= tick <= high])
+    panel.set_xlim(low, low + (high - low) / (1 - share))
+    panel.axvline(0, color=MUTED, linewidth=0.8)
+    panel.grid(False, axis="y")
+    panel.tick_params(axis="y", length=0)
+    panel.spines["left"].set_visible(False)
+    if probability:
+        marks.as_percent(panel.xaxis)

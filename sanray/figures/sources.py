@@ -1,0 +1,121 @@
+"""Where rows come from: a result folder, read a file at a time, or a table in memory."""
+
+import os
+from collections.abc import Iterator
+from functools import cached_property, lru_cache
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from sanray.arrays import Bools, Ints
+from sanray.engine.table import SCHEMA
+from sanray.errors import InputError
+from sanray.figures.axes import Column, column_of
+from sanray.network.model import Network
+from sanray.network.storage import from_json
+from sanray.results import read_run
+from sanray.results.parts import part_path, read_ends, read_rows
+
+SUBJECT = ("activity", "path", "wrt", "time", "level")  # what a row of a measure is about
+
+_KEPT_FILES = 8
+
+
+class Folder:
+    def __init__(self, out: str | os.PathLike[str]) -> None:
+        self.record = read_run(out)
+        given = Path(out).expanduser()
+        self.path = given.parent if given.is_file() else given
+        self.config: dict[str, Any] = self.record["config"]
+        self.points = np.arange(self.record["points"])
+        self._size = self.record["points_per_file"]
+        self._read = lru_cache(_KEPT_FILES)(read_rows)
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        sizes = [len(next(iter(axis.values()))) for axis in self.record["axes"]]
+        columns = []
+        for place, axis in enumerate(self.record["axes"]):
+            steps = self.points // prod(sizes[place + 1 :]) % sizes[place]
+            for key, values in axis.items():
+                column = column_of(self.record["axis_columns"][key], key.removeprefix("params."), values)
+                columns.append(column._replace(codes=column.codes[steps]))
+        return columns
+
+    def _files(self, points: Ints) -> Iterator[tuple[int, Path]]:
+        for part in np.flatnonzero(np.bincount(points // self._size)).tolist():
+            if (path := part_path(self.path, part)).exists():
+                yield part * self._size, path
+
+    @cached_property
+    def present(self) -> Bools:
+        present = np.zeros(len(self.points), bool)
+        for first, path in self._files(self.points):
+            present[first : first + self._size] = read_ends(path)[:, 0] > 0
+        return present
+
+    @property
+    def shortfall(self) -> str | None:
+        """How the run is incomplete."""
+        if self.record["complete"] and self.present.all():
+            return None
+        smaller = self.record.get("extends_n")
+        extending = f", some perhaps only to n={smaller:,}" if smaller else ""
+        return f"{self.present.sum():,} of {len(self.points):,} points are there{extending}"
+
+    def pieces(self, points: Ints) -> Iterator[pa.Table]:
+        """Tables that between them hold these points, and perhaps others."""
+        return (self._read(path) for _, path in self._files(points))
+
+    @cached_property
+    def networks(self) -> list[Network]:
+        return [from_json(stored) for stored in self.record["networks"]]
+
+    def network_at(self, point: int) -> Network | None:
+        if len(self.networks) == 1:
+            return self.networks[0]
+        from sanray.execution import stored_study
+        from sanray.execution.grid import Grid
+
+        return Grid(stored_study(self.path)).point(point)[0]
+
+
+class Table:
+    shortfall = None
+
+    def __init__(self, results: Any) -> None:
+        table = _as_arrow(results)
+        names = table.column_names
+        try:
+            self._rows = table.select(SCHEMA.names).cast(SCHEMA)
+        except pa.ArrowException as error:
+            raise InputError(f"The table's columns are not those of sanray's results: {error}") from None
+        self.points, first = np.unique(self._rows["point"].to_numpy(), return_index=True)
+        self.present = np.ones(len(self.points), bool)
+        swept = [name for name in names[names.index("point") + 1 : names.index("measure")] if name not in SCHEMA.names]
+        self.columns = [column_of(name, name, table[name].take(first).to_pylist()) for name in swept]
+        if len(self.points) > 1 and not any(len(column.values) > 1 for column in self.columns):
+            self.columns.append(column_of("point", "point", self.points.tolist()))
+        self.config: dict[str, Any] = {}
+        self.networks: list[Network] = []
+        if self._rows.group_by(["point", "measure", "method", *SUBJECT]).aggregate([]).num_rows < table.num_rows:
+            raise InputError("The table holds some estimates twice. Give the points of each run numbers of their own.")
+
+    def pieces(self, points: Ints) -> Iterator[pa.Table]:
+        yield self._rows
+
+    def network_at(self, point: int) -> Network | None:
+        return None
+
+
+def _as_arrow(results: Any) -> pa.Table:
+    try:
+        table = pa.table(results)
+    except (TypeError, ValueError, pa.ArrowException):
+        raise InputError(f"results must be a result folder or a table, not {type(results).__name__}.") from None
+    if missing := [name for name in SCHEMA.names if name not in table.column_names]:
+        raise InputError(f"The table is not one of `estimate`, `sweep` or `read`: it lacks {', '.join(missing)}.")
+    return table

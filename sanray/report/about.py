@@ -1,0 +1,125 @@
+"""What the page says about the run itself: its name, its state, its settings, and what it did not measure."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pyarrow.compute as pc
+
+from sanray.figures.axes import Column, as_text
+from sanray.figures.completion import FINE_LEVELS
+from sanray.figures.run import Run
+from sanray.figures.sources import Folder
+from sanray.report.markup import Html, tag
+from sanray.report.tables import table
+from sanray.wording import counted
+
+_MOST_LISTED = 8
+_ADDITIONS = {
+    "mean": ("The mean", ""),
+    "quantile": ("P50 and P80", ""),
+    "tail": ("The chance of missing a deadline", " with times=[…]"),
+    "density": ("The density", " with times=range(…)"),
+    "criticality": ("Criticality, and at one point the coloured network", ""),
+    "quantile_gradient": ("The tornado: what moves P50 and P80", ""),
+    "path_criticality": ("The leading paths", ""),
+    "cruciality": ("Each duration's correlation with the finish", ""),
+    "mean_gradient": ("What moves the mean", ""),
+}
+
+
+def title(folder: Folder) -> str:
+    """Files without their folders: the page gets sent on."""
+    names = list(dict.fromkeys(_file_name(stored["source"]) for stored in folder.record["networks"]))
+    return ", ".join(names) if len(names) <= 3 else counted(len(names), "network")
+
+
+def _file_name(path: str) -> str:
+    return re.split(r"[/\\]", path)[-1]
+
+
+def subtitle(run: Run, folder: Folder) -> str:
+    sizes = [len(stored["activities"]) for stored in folder.record["networks"]]
+    facts = [_between(min(sizes), max(sizes), "activity")]
+    if run.axes:
+        facts.append(f"{counted(len(folder.points), 'point')} over {' × '.join(axis.label for axis in run.axes)}")
+    if run.measures:
+        least, most = pc.min(run.ranges["least_n"]).as_py(), pc.max(run.ranges["most_n"]).as_py()
+        facts.append(_between(least, most, "replication") + " at each" * bool(run.axes))
+    return " · ".join(filter(None, [*facts, run.fixed]))
+
+
+def _between(least: int, most: int, noun: str) -> str:
+    return counted(most, noun) if least == most else f"{least:,} to {counted(most, noun)}"
+
+
+def cautions(run: Run, folder: Folder) -> Iterator[Html]:
+    if folder.shortfall:
+        rest = f" {folder.shortfall}. Unless it is still running, the same command finishes it."
+        yield tag("p", tag("strong", "This run is incomplete:"), rest, class_="caution")
+    if capped := folder.record.get("capped_count"):
+        rest = f" {counted(capped, 'point')} reached the cap n first. A larger n extends the run."
+        yield tag("p", tag("strong", "The tolerance was not met:"), rest, class_="caution")
+    if all(row["distribution"] == "constant" for stored in folder.record["networks"] for row in stored["activities"]):
+        rest = " uncertainty=pert turns single durations into distributions."
+        yield tag("p", tag("strong", "Nothing in this network is random."), rest, class_="caution")
+
+
+def reliability(run: Run) -> str:
+    doubtful = pc.sum(run.ranges["unreliable"]).as_py() or 0
+    text = "Intervals cover the error of the simulation, not that of the durations put into it."
+    if doubtful:
+        text += (
+            f" Marked as unreliable: {counted(doubtful, 'estimate')}. Too few replications contributed to them, as for"
+            " an activity that is hardly ever critical, so their intervals are only a guide. A larger n helps."
+        )
+    return text
+
+
+def additions(run: Run, folder: Folder) -> Html:
+    config = folder.config
+    asked = {measure.partition("/")[0] for measure in config["measures"]}
+    found = [
+        (shows, ["add ", tag("code", measure), " to ", tag("code", "measures"), needs * (not config["times"])])
+        for measure, (shows, needs) in _ADDITIONS.items()
+        if measure not in asked
+    ]
+    if not run.axes and ("quantile" not in asked or len(config["levels"]) < 12):
+        found.insert(0, ("The whole curve of the finish", [tag("code", FINE_LEVELS)]))
+    if list(config["activities"]) != ["*"]:
+        found.append(("Every activity", [tag("code", "activities=*")]))
+    if run.axes:
+        found.append(
+            ("The figures of one point", [tag("code", 'sanray.plot(folder, where={"point": 0})'), " in Python"])
+        )
+    else:
+        found.append(("Curves over a parameter", [tag("code", "params.ID.stretch=range(0.5,2,0.1)")]))
+    return table({"To see": [shows for shows, _ in found], "Use": [tag("span", *how) for _, how in found]})
+
+
+def settings(run: Run, folder: Folder) -> Html:
+    swept = folder.record["axis_columns"]
+    config = {key: value for key, value in folder.config.items() if key != "cluster"}
+    if isinstance(config["network"], str):
+        config["network"] = _file_name(config["network"])
+    found = {key: _swept(column) for key, column in zip(swept, run.columns, strict=True)}
+    found |= {key: _shown(value) for key, value in _flat(config, "") if key not in swept and value not in (None, [])}
+    found["versions"] = ", ".join(f"{name} {version}" for name, version in folder.record["versions"].items())
+    return table({"Key": list(found), "Value": list(found.values())})
+
+
+def _flat(group: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    for key, value in group.items():
+        yield from _flat(value, f"{prefix}{key}.") if isinstance(value, Mapping) else [(prefix + key, value)]
+
+
+def _shown(value: Any) -> str:
+    if not isinstance(value, list):
+        return f"{value:.10g}" if isinstance(value, float) else as_text(value)
+    if len(value) <= _MOST_LISTED or (len(value) <= 30 and isinstance(value[0], str)):
+        return ", ".join(map(_shown, value))
+    return f"{_shown(value[:3])}, …, {_shown(value[-1])} ({len(value):,} values)"
+
+
+def _swept(column: Column) -> str:
+    return f"swept: {_shown(column.values.tolist())}"

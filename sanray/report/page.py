@@ -1,0 +1,76 @@
+"""The page, from top to bottom."""
+
+from collections.abc import Iterator
+from importlib import resources
+
+from sanray.figures import labels
+from sanray.figures.canvas import styled
+from sanray.figures.catalogue import charts_of
+from sanray.figures.completion import quantile_row
+from sanray.figures.run import Row, Run
+from sanray.figures.sources import Folder
+from sanray.report import about, tables
+from sanray.report.markup import Html, joined, svg, tag
+
+# The browser is told to run no script and fetch nothing, whatever the page may hold.
+_HEAD = Html(
+    '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
+    '<meta http-equiv="Content-Security-Policy" '
+    "content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">"
+)
+
+
+def page(run: Run, folder: Folder) -> str:
+    title = about.title(folder)
+    style = Html(resources.files(__package__).joinpath("page.css").read_text(encoding="utf-8"))
+    sections = dict(_sections(run))
+    sections["more"] = ("What another run can add", about.additions(run, folder))
+    sections["run"] = ("The run", joined([tag("p", about.reliability(run)), about.settings(run, folder)]))
+    header = tag(
+        "header",
+        tag("p", "Sweep" if run.axes else "Schedule risk", class_="kind"),
+        tag("h1", title),
+        tag("p", about.subtitle(run, folder)),
+        *about.cautions(run, folder),
+        None if run.axes else _headlines(run),
+        tag("nav", *(tag("a", heading, href=f"#{kind}") for kind, (heading, _) in sections.items())),
+    )
+    body = (tag("section", tag("h2", heading), content, id=kind) for kind, (heading, content) in sections.items())
+    head = tag("head", _HEAD, tag("title", f"{title} · sanray"), tag("style", style))
+    return f"<!DOCTYPE html>\n{tag('html', head, tag('body', header, tag('main', *body)), lang='en')}\n"
+
+
+def _sections(run: Run) -> Iterator[tuple[str, tuple[str, Html]]]:
+    for at, (kind, entry) in enumerate(charts_of(run).items()):
+        with styled():
+            chart = entry.draw()
+            picture = svg(chart, f"f{at}")
+        advice, scope = " ".join(filter(None, chart.advice)), " ".join(chart.scope)
+        parts = [
+            advice and tag("p", advice),
+            tag("figure", picture, scope and tag("figcaption", scope)),
+            tables.numbers_of(run, entry.measures) if entry.measures else None,
+        ]
+        yield kind, (chart.title, joined(parts))
+
+
+def _headlines(run: Run) -> Html:
+    rows: list[Row] = run.rows("mean", "sd", "quantile", "tail").to_pylist()
+    levels = sorted({row["level"] for row in rows if row["measure"] == "quantile"})
+    shown = [quantile_row(rows, level) for level in (levels if len(levels) <= 3 else labels.USUAL_LEVELS)]
+    cards = [(labels.place(row), row) for row in shown if row]
+    for measure, name in (("mean", "Mean"), ("sd", "Standard deviation")):
+        cards += [(name, row) for row in rows if row["measure"] == measure][:1]
+    deadlines = {row["time"]: row for row in reversed(rows) if row["measure"] == "tail"}
+    if len(deadlines) <= 3:
+        cards += [(f"Later than {time:.10g}", deadlines[time]) for time in sorted(deadlines)]
+    return tag("div", *(_card(name, row) for name, row in cards), class_="cards")
+
+
+def _card(name: str, row: Row) -> Html:
+    is_chance = row["measure"] == "tail"
+    ends = f"{labels.percent(row['ci_low'])} to {labels.percent(row['ci_high'])}" if is_chance else tables.interval(row)
+    note = ("exact" if row["ci_low"] == row["ci_high"] else ends) + ", unreliable" * (not row["reliable"])
+    return tag(
+        "div", tag("span", name), tag("strong", labels.brief(row, is_chance)), tag("small", note, title="95% interval")
+    )

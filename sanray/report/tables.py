@@ -1,0 +1,105 @@
+"""The numbers behind the figures."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sanray.figures import labels
+from sanray.figures.completion import OF_COMPLETION
+from sanray.figures.ranking import ranked
+from sanray.figures.run import Row, Run, among
+from sanray.figures.slices import most_moved
+from sanray.report.markup import Html, joined, tag
+from sanray.wording import counted
+
+MOST_ROWS = 1000
+
+_OPEN_ROWS = 8
+_NUMBERS = ("Estimate", "Std. error", "95% interval", "Variance", "Lowest", "Highest", "Widest interval")
+
+Cells = dict[str, list[str]]
+
+
+def table(columns: Mapping[str, Sequence[str]], doubtful: Collection[int] = ()) -> Html:
+    """A column with nothing in it is left out."""
+    kept = {heading: cells for heading, cells in columns.items() if any(cells)}
+    looks = [{"class_": "number"} if heading in _NUMBERS else {} for heading in kept]
+    head = tag("tr", *(tag("th", heading, **look) for heading, look in zip(kept, looks, strict=True)))
+    lines = (
+        tag(
+            "tr",
+            *(tag("td", cell, **look) for cell, look in zip(cells, looks, strict=True)),
+            **({"class_": "doubtful"} if at in doubtful else {}),
+        )
+        for at, cells in enumerate(zip(*kept.values(), strict=True))
+    )
+    return tag("table", tag("thead", head), tag("tbody", *lines))
+
+
+def numbers_of(run: Run, measures: Sequence[str]) -> Html:
+    """Every row if they are few enough; of a large sweep, each estimate's range."""
+    ranges = run.ranges.filter(among(run.ranges["measure"], measures))
+    if run.axes and ranges.num_rows * len(run.points) > MOST_ROWS:
+        return _ranges(run, ranges)
+    rows = run.rows(*measures)
+    if run.axes or measures[0] in OF_COMPLETION:
+        shown = rows.slice(0, MOST_ROWS).to_pylist()
+    else:
+        is_other = pc.fill_null(pc.equal(rows["path"], labels.OTHER_PATHS), False)
+        shown = ranked(rows.filter(pc.invert(is_other))).slice(0, MOST_ROWS).to_pylist()
+        shown += rows.filter(is_other).to_pylist()
+    points = np.searchsorted(run.points, [row["point"] for row in shown])
+    cells: Cells = {f"{c.label} ": [c.text(point) for point in points] for c in run.columns if len(c.values) > 1}
+    cells |= _subjects(run, shown, len(measures) > 1)
+    cells |= {
+        "Estimate": [labels.number(row) for row in shown],
+        "Std. error": [labels.written(row["stderr"], row["stderr"]) for row in shown],
+        "95% interval": [interval(row) for row in shown],
+        "Variance": [labels.written(row["variance"], row["variance"] and row["variance"] / 10) for row in shown],
+        "Note": ["" if row["reliable"] else "unreliable" for row in shown],
+    }
+    if len(set(cells["Method"])) == 1 and not any(column.name == "sampler" for column in run.columns):
+        del cells["Variance"]  # it serves to compare methods
+    order = "first" if run.axes or measures[0] in OF_COMPLETION else "largest"
+    return _folded(cells, rows.num_rows, "Table", order)
+
+
+def interval(row: Row) -> str:
+    return f"{labels.number(row, 'ci_low')} to {labels.number(row, 'ci_high')}"
+
+
+def _ranges(run: Run, ranges: pa.Table) -> Html:
+    shown = (
+        (ranges if ranges["measure"][0].as_py() in OF_COMPLETION else most_moved(ranges))
+        .slice(0, MOST_ROWS)
+        .to_pylist()
+    )
+    cells = _subjects(run, shown, False)
+    for heading, key in (("Lowest", "lowest"), ("Highest", "highest")):
+        cells[heading] = [labels.written(row[key], row["widest"] and row["widest"] / 4) for row in shown]
+    cells["Widest interval"] = [labels.written(row["widest"], row["widest"]) for row in shown]
+    cells["Note"] = [f"unreliable at {counted(row['unreliable'], 'point')}" * bool(row["unreliable"]) for row in shown]
+    return _folded(cells, ranges.num_rows, "Range over all points", "first")
+
+
+def _subjects(run: Run, rows: Sequence[Row], several: bool) -> Cells:
+    return {
+        "Measure": [row["measure"] * several for row in rows],
+        "Activity": [row["activity"] or "" for row in rows],
+        **({} if any(row["activity"] for row in rows) else {"By": []}),  # the name follows the id that it belongs to
+        "Name": [run.names.get(labels.owner(row), "") for row in rows],
+        "By": [row["wrt"] or "" for row in rows],
+        "Path": [row["path"] or "" for row in rows],
+        "At": [labels.place(row) for row in rows],
+        "Method": [row["method"] for row in rows],
+    }
+
+
+def _folded(cells: Cells, total: int, title: str, order: str) -> Html:
+    count, doubtful = len(cells["Method"]), {at for at, note in enumerate(cells["Note"]) if note}
+    size = counted(total, "row") if count == total else f"the {order} {count:,} of {total:,} rows"
+    summary = joined([f"{title}: {size}", f", {len(doubtful):,} marked unreliable" * bool(doubtful)])
+    body = tag("div", table(cells, doubtful), class_="scrolls")
+    return tag("details", tag("summary", summary), body, **({"open": ""} if count <= _OPEN_ROWS else {}))
