@@ -31,7 +31,7 @@ private_folder() {
 
 # The head is started by `ray.init`, which leaves every port to the system, so that jobs on one host cannot collide.
 start_head() {
-  HOME=$folder exec "$SANRAY_PYTHON" -P - "$folder" "$SLURM_CPUS_ON_NODE" "$head_ip" <<'PYTHON'
+  HOME=$folder exec "$SANRAY_PYTHON" -P - "$folder" "$head_cpus" "$head_ip" <<'PYTHON'
 import logging, os, sys, threading
 import ray
 
@@ -77,7 +77,7 @@ clean_up() {
 
 field() { grep -o "\b$1=[^ ]*" | cut -d= -f2; }
 
-# A preemption with a grace time signals a job that still runs, and Slurm need not requeue one that then ends itself.
+# Slurm requeues a job that it preempts, but perhaps not one that ends by itself within the grace time.
 should_requeue() {
   local job
   job=$(scontrol show job "$SLURM_JOB_ID") || return
@@ -114,10 +114,13 @@ export RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL='' RAY_ENABLE_UV_RUN
 unset RAY_ADDRESS RAY_AUTH_TOKEN_PATH
 
 if (($(scontrol show node "$SLURM_JOB_NODELIST" | field NodeHostName | sort -u | wc -l) == 1)); then
-  export RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER=0 # one host: Ray stays on loopback
-  head_ip=127.0.0.1
+  # On one host Ray stays on loopback, where `ray start` joins no second node: the head offers all the job's CPUs.
+  export RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER=0
+  head_ip=127.0.0.1 others=0
+  head_cpus=$(($(sed 's/(x/*(/g; s/,/+/g' <<<"$SLURM_JOB_CPUS_PER_NODE"))) # it reads as 32(x2),16
 else
   unset RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER
+  head_cpus=$SLURM_CPUS_ON_NODE others=$((SLURM_JOB_NUM_NODES - 1))
   node_address=$(scontrol show node "$SLURMD_NODENAME" | field NodeAddr)
   head_ip=${SANRAY_HEAD_IP:-$(getent ahostsv4 "$node_address" | awk '$1 !~ /^127\./ { print $1; exit }')}
 fi
@@ -141,8 +144,8 @@ RAY_ADDRESS=$(<"$folder/address")
 export RAY_ADDRESS
 say "start $((${SLURM_RESTART_COUNT:-0} + 1)) on $SLURM_JOB_NODELIST (CPUs: $SLURM_JOB_CPUS_PER_NODE), head at $RAY_ADDRESS"
 
-if ((others = SLURM_JOB_NUM_NODES - 1)); then
-  srun --nodes="$others" --ntasks="$others" --ntasks-per-node=1 --exclude="$SLURMD_NODENAME" --whole --cpu-bind=none \
+if ((others)); then
+  srun --nodes="$others" --ntasks="$others" --ntasks-per-node=1 --exclude="$SLURMD_NODENAME" --whole \
     --export=ALL --no-kill --kill-on-bad-exit=0 --wait=0 \
     bash -c "$(declare -f say private_folder start_worker); start_worker" </dev/null &
   workers=$!

@@ -3,13 +3,17 @@
 import heapq
 from collections import deque
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sanray.arrays import Ints
 from sanray.execution.batches import Batch, Sizes, batch_size
 from sanray.execution.stores import Store
-from sanray.execution.workload import Workload
+from sanray.execution.workload import Task, Workload
+
+if TYPE_CHECKING:
+    from sanray.results.checkpoints import Saved
 
 _WINDOW = 2**16  # points that are sorted into variants at a time
 
@@ -28,8 +32,15 @@ class Backlog:
             self.seconds = sum(float(each[self._grid.variants_of(points)].sum()) for points in self._windows())
         for saved in self._saved:
             self._taken[saved.points] = True
+            self.seconds -= self._seconds_done(saved)
         self._fresh = self._windows()
         self._groups: list[tuple[int, int, Ints]] = []  # a heap of (first point, variant, points)
+
+    def _task_of(self, saved: "Saved") -> Task:
+        return self._tasks[self._grid.variants_of(saved.points[:1])[0]]
+
+    def _seconds_done(self, saved: "Saved") -> float:
+        return len(saved.points) * saved.n * self._task_of(saved).plan.cost
 
     def _windows(self) -> Iterator[Ints]:
         for start in range(0, self._grid.size, _WINDOW):
@@ -49,8 +60,8 @@ class Backlog:
         state = None
         if self._saved:
             saved = self._saved.popleft()
-            points, state = saved.points, self._store.load(saved)
-            task = self._tasks[self._grid.variants_of(points[:1])[0]]
+            task, points, state = self._task_of(saved), saved.points, self._store.load(saved)
+            self.seconds += self._seconds_done(saved)
         else:
             if not self._groups:
                 self._sort_window(next(self._fresh))

@@ -1,5 +1,7 @@
 """What runs units: the calling thread, a pool of threads, or Ray (see `remote`)."""
 
+import copy
+import functools
 import queue
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Protocol
@@ -10,6 +12,8 @@ from sanray.execution.units import Reply, perform
 
 if TYPE_CHECKING:
     from sanray.engine.plan import Plan
+
+_PLANS_IN_USE = 16
 
 Answer = tuple[int, Reply | Failure]  # with the ticket's number
 
@@ -32,9 +36,9 @@ class Executor(Protocol):
     def close(self) -> None: ...
 
 
-def _answer(ticket: Ticket) -> Answer:
+def _answer(plan: "Plan", ticket: Ticket) -> Answer:
     try:
-        return ticket.number, perform(ticket.batch.task.plan, ticket.unit)
+        return ticket.number, perform(plan, ticket.unit)
     except Exception as error:
         return ticket.number, Failure.of(error)
 
@@ -46,6 +50,8 @@ class Inline:
         self.workers = self.expected_workers = workers
         self.slots = 1 if workers == 1 else 2 * workers
         self._answers: queue.SimpleQueue[Answer] = queue.SimpleQueue()
+        # A plan that has run holds buffers, and a sweep may have thousands of plans. A copy starts without any.
+        self._working_copy = functools.lru_cache(_PLANS_IN_USE)(copy.copy)
         self._pool = None
         if workers > 1:
             from concurrent.futures import ThreadPoolExecutor
@@ -53,17 +59,18 @@ class Inline:
             self._pool = ThreadPoolExecutor(workers, thread_name_prefix="sanray")
 
     def prepare(self, plans: Sequence["Plan"]) -> None:
-        for plan in plans:
-            plan.compile()
+        for plan in plans[:_PLANS_IN_USE]:  # here a signal need not wait for the compiler
+            self._working_copy(plan).compile()
 
     def want(self, workers: int, seconds: float) -> None:
         pass
 
     def submit(self, ticket: Ticket) -> None:
+        plan = self._working_copy(ticket.batch.task.plan)
         if self._pool is None:
-            self._answers.put(_answer(ticket))
+            self._answers.put(_answer(plan, ticket))
         else:
-            self._pool.submit(lambda: self._answers.put(_answer(ticket)))
+            self._pool.submit(lambda: self._answers.put(_answer(plan, ticket)))
 
     def collect(self, timeout: float) -> list[Answer]:
         try:

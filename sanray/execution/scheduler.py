@@ -188,6 +188,7 @@ class Scheduler:
             for half in halves:
                 half.suspect = True
             self._replace(batch, halves)
+            self._ready = dict.fromkeys(halves) | self._ready  # first, so that a fault in every point shows soon
         elif ticket.attempt + 1 < ATTEMPTS:
             if not ticket.attempt and not batch.suspect:
                 log.info("A unit of work is run again. %s", failure.cause)

@@ -1,5 +1,6 @@
 """The reducer's side of a pool of actors."""
 
+import copy
 import logging
 import os
 import pickle
@@ -48,7 +49,7 @@ class Remote:
     def prepare(self, plans: Sequence["Plan"]) -> None:
         if self._local:  # or every actor would compile the same kernels
             for plan in plans:
-                plan.compile()
+                copy.copy(plan).compile()  # the copy takes the buffers with it
         self._link.send(versions())
 
     def want(self, workers: int, seconds: float) -> None:

@@ -1,0 +1,87 @@
+"""A real, throw-away Slurm: two nodes of two CPUs, and a third that claims another host. All are on loopback."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.cluster.machine import kill_tree, wait_for
+
+PROGRAMS = ("munged", "slurmctld", "slurmd", "sbatch")
+
+_NODES = ("n1", "n2", "far")
+_CONFIG = """\
+ClusterName=test
+SlurmctldHost={host}(127.0.0.1)
+SlurmUser=root
+AuthInfo=socket={folder}/munge.socket,cred_expire=5
+StateSaveLocation={folder}/state
+SlurmdSpoolDir={folder}/%n
+SlurmctldPidFile={folder}/slurmctld.pid
+SlurmdPidFile={folder}/%n.pid
+SlurmdParameters=config_overrides
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SchedulerParameters=sched_interval=1,batch_sched_delay=0
+ReturnToService=2
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
+NodeName=n1 NodeHostname={host} NodeAddr=127.0.0.1 Port=17101 CPUs=2
+NodeName=n2 NodeHostname={host} NodeAddr=127.0.0.1 Port=17102 CPUs=2
+NodeName=far NodeHostname=elsewhere NodeAddr=127.0.0.1 Port=17103 CPUs=3
+PartitionName=hosts Nodes=n1,far
+PartitionName=spare Nodes=n1,n2 Default=YES PriorityTier=1
+PartitionName=urgent Nodes=n1,n2 PriorityTier=2
+"""
+
+
+class Slurm:
+    """Start and use it only inside `loopback_only`."""
+
+    def __init__(self):
+        self._folder = folder = Path(tempfile.mkdtemp(prefix="slurm-", dir="/tmp"))
+        folder.chmod(0o755)
+        for name in ("state", *_NODES):
+            (folder / name).mkdir()
+        (folder / "munge.key").touch(0o600)
+        (folder / "munge.key").write_bytes(os.urandom(128))
+        (folder / "slurm.conf").write_text(_CONFIG.format(host=socket.gethostname().partition(".")[0], folder=folder))
+        self._environment = {**os.environ, "SLURM_CONF": str(folder / "slurm.conf"), "SANRAY_PYTHON": sys.executable}
+        self.daemons = []
+
+    def start(self):
+        files = [f"--{kind}-file={self._folder}/munge.{kind}" for kind in ("key", "pid", "seed")]
+        self._daemon("munged", "--foreground", "--force", f"--socket={self._folder}/munge.socket", *files)
+        wait_for((self._folder / "munge.socket").exists, "munge")
+        self._daemon("slurmctld", "-D")
+        wait_for(lambda: "UP" in self.run("scontrol", "ping", check=False), "slurmctld")
+        for node in _NODES:
+            self._daemon("slurmd", "-D", "-N", node)
+        idle = ("sinfo", "--noheader", "--Node", "--states=idle", "--responding", "--format=%N")
+        wait_for(lambda: set(self.run(*idle).split()) == set(_NODES), "Slurm's nodes")
+
+    def _daemon(self, *command):
+        with (self._folder / f"daemon{len(self.daemons)}.log").open("w") as log:
+            self.daemons.append(subprocess.Popen(command, env=self._environment, stdout=log, stderr=log))
+
+    def run(self, *command, check=True, cwd=None):
+        done = subprocess.run(command, env=self._environment, capture_output=True, text=True, cwd=cwd, timeout=120)
+        assert not (check and done.returncode), done.stderr
+        return done.stdout.strip()
+
+    def job(self, job):
+        words = self.run("scontrol", "show", "job", job).split()
+        return dict(word.split("=", 1) for word in words if "=" in word)
+
+    def close(self):
+        for daemon in reversed(self.daemons):
+            if daemon.poll() is None:
+                kill_tree(daemon.pid)
+            daemon.wait()
+        shutil.rmtree(self._folder, ignore_errors=True)

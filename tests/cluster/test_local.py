@@ -1,0 +1,68 @@
+"""A Ray that sanray starts is quiet, and leaves nothing behind."""
+
+import os
+import re
+import shutil
+import signal
+import sys
+from pathlib import Path
+
+import pytest
+
+from sanray.execution import Cluster, RunError, run_study, stored_study
+from tests.cluster import driver
+from tests.cluster.machine import alive, can_close_network, descendants, title, wait_for
+from tests.execution.studies import files_of, shorten_units, undisturbed
+
+
+def rays_folder(pids):
+    return next(Path(found[0]) for pid in pids if (found := re.search(r"/\S*/sanray-\w{8}(?= |/)", title(pid))))
+
+
+def test_it_connects_to_loopback_alone_and_leaves_nothing_when_the_driver_is_killed(undisturbed_run, tmp_path):
+    if not can_close_network() or not shutil.which("strace"):
+        pytest.skip("needs strace, and a network namespace from which no packet can escape")
+    trace = tmp_path / "trace"
+    strace = ["strace", "--follow-forks", "--seccomp-bpf", "-qq", "--signal=none", "--trace=connect,bind", "-o", trace]
+    with driver.start(undisturbed_run, tmp_path / "out", "local", pause_at=0.3, prefix=strace) as process:
+        python, *others = descendants(process.pid)
+        folder = rays_folder(others)
+        # This is where Ray would have asked the metadata services.
+        logs = folder / "session_latest" / "logs" / "dashboard.log"
+        wait_for(lambda: "Usage reporting is disabled" in logs.read_text(), "Ray's usage module")
+        os.kill(python, signal.SIGKILL)
+        process.wait(60)  # strace ends with the last process that it follows
+    assert not alive(others) and not folder.exists()
+    addresses = re.findall(r'(?:inet_addr\(|inet_pton\(AF_INET6, )"([^"]+)"', trace.read_text())
+    assert len(addresses) > 10
+    assert set(addresses) <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
+    assert "htons(53)" not in trace.read_text(), "a name was looked up"
+    undisturbed(stored_study(undisturbed_run), tmp_path / "out")
+    assert files_of(tmp_path / "out") == files_of(undisturbed_run)
+
+
+def test_a_dead_head_gives_one_error_and_the_same_call_resumes(undisturbed_run, tmp_path, monkeypatch):
+    shorten_units(monkeypatch, 0.02)
+    study, before, started = stored_study(undisturbed_run), set(descendants(os.getpid())), set()
+    environment, had_ray, killed = dict(os.environ), "ray" in sys.modules, []
+
+    def watch(step):
+        started.update(set(descendants(os.getpid())) - before)
+
+    def kill_head(step):
+        if step.fraction > 0.3 and not killed:
+            watch(step)
+            killed.extend(pid for pid in started if re.match(r"\S*/(gcs_server|raylet) ", title(pid)))
+            for pid in killed:
+                os.kill(pid, signal.SIGKILL)
+
+    with pytest.raises(RunError, match=r"Ray's head.*the same command"):
+        run_study(study, Cluster("local", 2), tmp_path, kill_head)
+    assert len(killed) == 2
+    wait_for(lambda: not alive(started), "Ray's processes to end", seconds=10)
+
+    started.clear()
+    run_study(study, Cluster("local", 2), tmp_path, lambda step: step.fraction > 0.9 and watch(step))
+    assert files_of(tmp_path) == files_of(undisturbed_run)
+    assert len(started) > 3 and not alive(started)
+    assert dict(os.environ) == environment and ("ray" in sys.modules) == had_ray
