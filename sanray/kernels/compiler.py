@@ -11,7 +11,7 @@ import threading
 import typing
 from collections.abc import Callable
 from types import FunctionType
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numba
 from llvmlite import ir
@@ -52,7 +52,7 @@ def _annotated_types(owner: Any) -> list[types.Type]:
 @functools.cache
 def argument_types(stage: Kernel) -> list[types.Type]:
     """The types that a stage's annotations declare: int, float, spans, and named tuples of these."""
-    return _annotated_types(stage.py_func)
+    return [Span(types.int64), Span(LANES)] if isinstance(stage, Mapped) else _annotated_types(stage.py_func)
 
 
 def _unpacker(kinds: list[types.Type]) -> Any:
@@ -94,6 +94,12 @@ def _stage_entry(words: Any) -> None:
     _body(*_unpack(words))
 
 
+def _map_entry(words: Any) -> None:
+    tables, rows = _unpack(words)
+    for row in range(len(tables)):
+        rows[row] = _body(_table_at(tables[row]), rows[row])
+
+
 def _formula_entry(table: int, x: Any) -> Any:
     return _body(_table_at(table), x)
 
@@ -114,11 +120,26 @@ class _Announcer(event.Listener):
         pass
 
 
+class Mapped(NamedTuple):
+    """A stage `(tables: Counts, rows: Rows)` that applies a formula to each row in place, given its table's address.
+
+    With the formula inlined, one row's latency hides behind the next one's work.
+    """
+
+    formula: Kernel
+
+
 def _compile(body: Kernel, template: Any, signature: Any, **helpers: Any) -> Any:
     source = body.py_func
     entry = FunctionType(template.__code__, {"__name__": __name__, "_body": body, "_table_at": _table_at, **helpers})
     entry.__qualname__ = "_".join(
-        [*source.__module__.split(".")[1:], source.__name__, fingerprint(source.__module__), fingerprint(__name__)]
+        [
+            *source.__module__.split(".")[1:],
+            source.__name__,
+            template.__name__,
+            fingerprint(source.__module__),
+            fingerprint(__name__),
+        ]
     )
     folder, usual = cache_folder(), numba.config.CACHE_DIR  # type: ignore[attr-defined]
     with event.install_listener("numba:run_pass", _Announcer()):
@@ -138,7 +159,8 @@ def stage_address(stage: Kernel) -> int:
     with _lock:
         if stage not in _entry_points:
             signature = types.void(types.CPointer(types.int64))
-            _entry_points[stage] = _compile(stage, _stage_entry, signature, _unpack=_unpacker(argument_types(stage)))
+            body, template = (stage.formula, _map_entry) if isinstance(stage, Mapped) else (stage, _stage_entry)
+            _entry_points[stage] = _compile(body, template, signature, _unpack=_unpacker(argument_types(stage)))
         return _entry_points[stage].address
 
 

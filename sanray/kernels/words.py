@@ -9,7 +9,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 from sanray.kernels.compiler import kernel
-from sanray.kernels.lanes import LANES, WIDTH, WORDS, Lanes, Vector, Words, as_lanes, shuffle, widen
+from sanray.kernels.lanes import LANES, WIDTH, WORDS, Lanes, Vector, Words, as_lanes, shuffle
 
 LOW_HALF = 0xFFFFFFFF
 MANTISSA = (1 << 52) - 1
@@ -30,21 +30,48 @@ class _ShortModel(models.PrimitiveModel):
 
 
 _SHORTS = _ShortVector(types.uint32)
-_HALF_WORDS = Vector(types.uint64, WIDTH // 2)
+_QUARTER = WIDTH // 4
 _ONE = 0x3FF << 52  # the bits of 1.0
 _MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 
 @intrinsic
-def half_spread(typing: Any, x: Any) -> Any:
-    """The integer `x` in WIDTH / 2 lanes."""
-    return _HALF_WORDS(x), lambda context, builder, _, values: widen(context, builder, values[0], x, _HALF_WORDS)
+def quarters(typing: Any, first: Any, second: Any, third: Any, fourth: Any) -> Any:
+    """Each integer in a quarter of the lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        four = ir.Constant(Vector(types.uint64, 4).llvm, ir.Undefined)
+        for at, value in enumerate(values):
+            four = builder.insert_element(four, value, ir.IntType(32)(at))
+        return shuffle(builder, four, four, [at // _QUARTER for at in range(WIDTH)])
+
+    return WORDS(*[types.uint64] * 4), emit
 
 
 @intrinsic
-def half_range(typing: Any) -> Any:
-    """The lanes 0, 1, ..., WIDTH / 2 − 1."""
-    return _HALF_WORDS(), lambda *_: ir.Constant(_HALF_WORDS.llvm, list(range(WIDTH // 2)))
+def quarter_range(typing: Any) -> Any:
+    """The lanes 0, 1, ..., WIDTH / 4 − 1, four times."""
+    return WORDS(), lambda *_: ir.Constant(WORDS.llvm, [at % _QUARTER for at in range(WIDTH)])
+
+
+@intrinsic(prefer_literal=True)
+def quarter_of(typing: Any, pair: Any, which: Any) -> Any:
+    """The 32-bit halves, low one first, of one quarter of each of two Words. `which` is a constant."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        halves = ir.VectorType(ir.IntType(32), 2 * WIDTH)
+        first, second = (builder.bitcast(words, halves) for words in cgutils.unpack_tuple(builder, values[0]))
+        start = which.literal_value * 2 * _QUARTER
+        return shuffle(
+            builder, first, second, [side + start + at for side in (0, 2 * WIDTH) for at in range(2 * _QUARTER)]
+        )
+
+    return _SHORTS(pair, which), emit
+
+
+@intrinsic
+def from_unsigned(typing: Any, x: Any) -> Any:
+    return LANES(_SHORTS), lambda context, builder, _, values: builder.uitofp(values[0], LANES.llvm)
 
 
 @intrinsic
@@ -91,27 +118,6 @@ def reverse_bits(typing: Any, x: Any) -> Any:
 def trailing_zeros(typing: Any, x: Any) -> Any:
     """Of an integer other than 0."""
     return types.int64(types.int64), lambda context, builder, _, values: builder.cttz(values[0], cgutils.true_bit)
-
-
-@intrinsic
-def join(typing: Any, lower: Any, upper: Any) -> Any:
-    both = Vector(lower.element, 2 * lower.width)
-    return both(lower, lower), lambda context, builder, _, values: shuffle(
-        builder, values[0], values[1], list(range(both.width))
-    )
-
-
-@intrinsic
-def halves(typing: Any, x: Any) -> Any:
-    """The inverse of `join`."""
-    width = x.width // 2
-    pair = types.UniTuple(Vector(x.element, width), 2)
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        parts = [shuffle(builder, values[0], values[0], list(range(at, at + width))) for at in (0, width)]
-        return context.make_tuple(builder, pair, parts)
-
-    return pair(x), emit
 
 
 @kernel

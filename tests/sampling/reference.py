@@ -50,9 +50,13 @@ def philox(counter, key):
 
 def philox_uniforms(seed, keys, count, first=0, scrambling=0, stream=0):
     replication = np.arange(first, first + count, dtype=np.uint64)[:, None]
-    number = replication // 16 * 8 + replication % 8
-    seed = (seed ^ (scrambling + (stream >> 24 << 32)) * 0x5851F42D4C957F2D) % 2**64
+    number, which = replication // 16 * 4 + replication % 8 // 2, (replication % 16 // 8 * 2 + 1 - replication % 2)
     counter = number & LOW, keys & LOW, keys >> 32, number >> 32 | (stream << 8) & LOW
-    a, b, c, d = philox(counter, (seed & LOW, seed >> 32))
-    words = np.where(replication % 16 < 8, a << 32 | b, c << 32 | d)
-    return (words % 2**52 + 0.5) / 2**52
+
+    def words(seed):
+        seed = (seed ^ (scrambling + (stream >> 24 << 32)) * 0x5851F42D4C957F2D) % 2**64
+        return np.choose(which.astype(int), philox(counter, (seed & LOW, seed >> 32)))
+
+    coarse = words(seed)
+    in_tail = (coarse < 2**20) | (coarse >= 2**32 - 2**20)
+    return np.where(in_tail, ((coarse << 20 | words(~seed) >> 12) + 0.5) / 2**52, (coarse + 0.5) / 2**32)

@@ -7,7 +7,7 @@ from sanray.kernels.compiler import kernel
 from sanray.kernels.philox import uniforms
 from sanray.kernels.program import call, new_rows
 from sanray.kernels.spans import Counts, Keys, Rows
-from sanray.kernels.words import half_spread, join, to_uniforms
+from sanray.kernels.words import quarters, to_uniforms
 from sanray.sampling import make_sampler
 from sanray.sampling.keys import activity_keys, for_purpose
 from tests.sampling.reference import LOW, draw, philox, philox_uniforms
@@ -32,16 +32,16 @@ def one_row(seed: int, keys: Keys, cursor: Counts, out: Rows) -> None:
 
 @kernel
 def extremes(out: Rows) -> None:
-    out[0] = to_uniforms(join(half_spread(0), half_spread(-1)))
+    out[0] = to_uniforms(quarters(0, 0, -1, -1))
 
 
 @pytest.mark.parametrize(("counter", "key", "output"), KNOWN_ANSWERS)
 def test_published_vectors(counter, key, output):
     assert philox(counter, key) == output
-    group, lane = divmod((counter[3] & 0xFF) << 32 | counter[0], 8)
+    group, lane = divmod((counter[3] & 0xFF) << 32 | counter[0], 4)
     sampler = make_sampler("mc", key[1] << 32 | key[0], np.array([counter[2] << 32 | counter[1]], np.uint64), None)
-    values = draw(sampler, 16, first=16 * group, stream=counter[3] >> 8)[[lane, lane + 8], 0]
-    assert values.tolist() == [((high << 32 | low) % 2**52 + 0.5) / 2**52 for high, low in (output[:2], output[2:])]
+    values = draw(sampler, 16, first=16 * group, stream=counter[3] >> 8)[2 * lane + np.array([1, 0, 9, 8]), 0]
+    assert values.tolist() == [(word + 0.5) / 2**32 for word in output]
 
 
 @settings(derandomize=True, deadline=None, max_examples=60)
@@ -60,6 +60,15 @@ def test_matches_the_reference(seed, keys, group, scrambling, stream):
     out = new_rows(1)
     call(one_row, sampler.seed, keys, np.array([16 * group, 0, 0, scrambling, stream]), out)
     assert np.array_equal(out[0], expected[:16, 0])
+
+
+def test_tails_get_twenty_more_bits():
+    keys = activity_keys(["a", "b", "c", "d", "e"])
+    drawn = draw(make_sampler("mc", 7, keys, None), 1 << 15)
+    assert np.array_equal(drawn, philox_uniforms(7, keys, 1 << 15))
+    in_tail = np.minimum(drawn, 1 - drawn) < 2.0**-12
+    assert in_tail.sum() > 40
+    assert np.array_equal(drawn * 2**32 % 1 != 0.5, in_tail)
 
 
 def test_uniforms_stay_inside_the_unit_interval():

@@ -13,7 +13,7 @@ import pytest
 from sanray.sampling.keys import activity_keys
 from tests.sampling.reference import draw, sampler_of
 
-DIGESTS = {"mc": "21414953f2ee6ba1", "sobol": "337c1d74a41827a1", "halton": "0337a01ea992a33e"}
+DIGESTS = {"mc": "e6b5103dbcd55449", "sobol": "c23333cc871228dc", "halton": "5960fad4f94b77e7"}
 
 
 def digests():
@@ -32,9 +32,9 @@ def test_keys_never_change():
 
 def test_draws_never_change():
     assert draw(sampler_of("mc", [0]), 16)[[0, 1, 15], 0].tolist() == [
-        0.804572143774572,
-        0.2851089748425025,
-        0.4654513993903705,
+        0.040230565587989986,
+        0.3969249444780871,
+        0.986469371127896,
     ]
     assert digests() == DIGESTS
 
