@@ -1,6 +1,10 @@
 """The axes of a sweep, from what users write: arrays, ranges, the grammar's strings and tables of points."""
 
+import difflib
+import logging
+import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -73,22 +77,49 @@ def swept(name: str, given: Any) -> Axis:
     return Axis((key,), (column,))
 
 
+def _header_key(header: str) -> str:
+    """Whatever the letter case, where that is safe: ids keep theirs, and `N` could be a shared parameter."""
+    folded = header.lower()
+    if folded.startswith(PARAMETER_PREFIX):
+        header = header[len(PARAMETER_PREFIX) :]
+    elif header != "N" and (can_be_swept(folded) or folded in _NEVER_SWEPT or folded.startswith("options.")):
+        return full_key(folded)
+    id_, dot, name = header.rpartition(".")
+    return PARAMETER_PREFIX + (f"{id_}.{name.lower()}" if dot else name)
+
+
+def _is_remark(header: str, cells: list[Any]) -> bool:
+    """A column of words, such as the names of scenarios, that is no key and no misspelling of one."""
+    if "." in header or difflib.get_close_matches(header.lower(), [*_CHECKS, *_NEVER_SWEPT], cutoff=0.75):
+        return False
+    return all(isinstance(cell, str) and not cell.lstrip("+-.,")[:1].isdigit() for cell in cells)
+
+
+def _cell(key: str, header: str, cell: Any, folder: Path) -> Any:
+    if key == "seed" and isinstance(cell, float) and cell >= 2**53:
+        raise InputError("a seed in a table must be below 2^53, or it would lose digits.")
+    return sources.beside(folder, cell) if key == "network" else _check_of(key)(header, cell)
+
+
 def table_of_points(source: Any) -> Axis:
-    where = str(source) if isinstance(source, str) or hasattr(source, "__fspath__") else "points"
+    """One axis, whose keys vary together."""
+    where, folder = (str(source), Path(source).parent) if isinstance(source, str | os.PathLike) else ("points", Path())
     columns: dict[str, list[Any]] = {}
-    for name, cells in read_points(source).items():
-        key, column = full_key(name), []
-        check = _check_of(key)
+    for header, cells in read_points(source).items():
+        if _is_remark(header, cells):
+            logging.getLogger("sanray").info("%s: the column '%s' holds words, and is not used.", where, header)
+            continue
+        key = _header_key(header)
         if key in columns:
             raise InputError(f"{where}: two columns give {key}.")
-        for point, cell in enumerate(cells, start=1):
+        columns[key] = []
+        for row, cell in enumerate(cells, start=1):
             try:
-                if key == "seed" and isinstance(cell, float) and cell >= 2**53:
-                    raise InputError("a seed in a table must be below 2^53, or it would lose digits.")
-                column.append(check(name, cell))
+                columns[key].append(_cell(key, header, cell, folder))
             except InputError as error:
-                raise InputError(f"{where}, data row {point}: {error}") from None
-        columns[key] = column
+                raise InputError(f"{where}, data row {row}: {error}") from None
+    if not columns:
+        raise InputError(f"{where}: no column names a parameter, such as a2.mean, or a key, such as sampler.")
     return Axis(tuple(columns), tuple(columns.values()))
 
 

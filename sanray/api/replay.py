@@ -34,7 +34,9 @@ def replay(
     point: of the folder's sweep. With a network, give that point's values as `params`.
     """
     check_keywords(keywords, ("point",))
-    given: dict[str, Any] = {key: value for key, value in {"measures": measures, "n": n, **keywords}.items() if value is not None}
+    given: dict[str, Any] = {
+        key: value for key, value in {"measures": measures, "n": n, **keywords}.items() if value is not None
+    }
     if stored := _is_run(source):
         if given:
             raise InputError(f"{source} holds the settings of its run. Leave out {', '.join(given)}.")

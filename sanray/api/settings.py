@@ -1,7 +1,7 @@
 """The keys that say what is asked of a network, and how their values are checked."""
 
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -40,15 +40,16 @@ def numbers(key: str, value: object, check: Check = number) -> tuple[float, ...]
     return tuple(check(key, member) for members in lists for member in members)
 
 
-def _distinct_numbers(key: str, value: object, check: Check = number) -> tuple[float, ...]:
-    return tuple(dict.fromkeys(numbers(key, value, check)))
-
-
-def names(key: str, value: object) -> tuple[str, ...]:
-    found = tuple(dict.fromkeys(values.name(f"Each of {key}", item) for item in values.items(value)))
+def _some(key: str, members: Iterable[Any]) -> tuple[Any, ...]:
+    """Without repeats, and not empty."""
+    found = tuple(dict.fromkeys(members))
     if not found:
         raise InputError(f"{key} is empty. Name at least one, or leave the key out.")
     return found
+
+
+def names(key: str, value: object) -> tuple[str, ...]:
+    return _some(key, (values.name(f"Each of {key}", item) for item in values.items(value)))
 
 
 def _measures(key: str, value: object) -> tuple[str, ...]:
@@ -81,8 +82,8 @@ OPTION_CHECKS: dict[str, Check] = {
 REQUEST_CHECKS: dict[str, Check] = {
     "measures": _measures,
     "sense": partial(values.choice, choices=SENSES),
-    "times": _distinct_numbers,
-    "levels": partial(_distinct_numbers, check=values.probability),
+    "times": lambda key, value: tuple(dict.fromkeys(numbers(key, value))),
+    "levels": lambda key, value: _some(key, numbers(key, value, values.probability)),
     "wrt": names,
     "activities": names,
     "seed": partial(values.whole, low=0, high=2**64 - 1),

@@ -1,6 +1,8 @@
 """The keys that say which network is meant. The readers check what they hold."""
 
+import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from sanray.api import values
@@ -26,6 +28,14 @@ def source(key: str, value: Any) -> Any:
     if len(value) == 1:
         return value["name"]
     return {name: given if name == "name" else option(f"{key}.{name}", given) for name, given in value.items()}
+
+
+def beside(folder: Path, network: Any) -> Any:
+    """A path that a file gives is relative to that file. A built-in name is no path."""
+    if not isinstance(network, str):
+        return network
+    path = folder / os.path.expanduser(network)
+    return str(path) if path.suffix or os.path.isfile(path) else network
 
 
 def loaded(network: Any, keywords: Mapping[str, Any]) -> tuple[Network, dict[str, Any]]:

@@ -11,13 +11,14 @@ from typing import Any
 
 from sanray import execution
 from sanray.api import analysis, axes, runs
-from sanray.api.studies import STUDY_KEYS, ModelKeys, folder, make_cluster, make_study
+from sanray.api.studies import STUDY_KEYS, ModelKeys, NetworkKeys, folder, make_cluster, make_study
 from sanray.cli.config import Config, top
 from sanray.cli.console import Console
 from sanray.cli.experiments import compose
 from sanray.cli.progress import ProgressDisplay
 from sanray.cli.summary import summary
 from sanray.errors import InputError, suggestion
+from sanray.execution.grid import Grid
 
 _RESULTS = Path("results")
 _GRID_KEYS = ("network", *STUDY_KEYS, "sweep", "points")
@@ -54,7 +55,7 @@ def solve(words: list[str], console: Console) -> str:
 
     config = _config("solve", words)
     keywords = _one_point(config, "solve", required={"measure": "criticality", "target": "0.7"})
-    return solve_text(analysis.solve(keywords.pop("network", None), **keywords)) + _where(config, "solve")
+    return solve_text(analysis.solve(**keywords)) + _where(config, "solve")
 
 
 def crash(words: list[str], console: Console) -> str:
@@ -63,7 +64,7 @@ def crash(words: list[str], console: Console) -> str:
     config = _config("crash", words)
     keywords = _one_point(config, "crash", required={"controls": "controls.csv"})
     keywords.setdefault("measure", "mean")
-    return crash_text(analysis.crash(keywords.pop("network", None), **keywords)) + _where(config, "crash")
+    return crash_text(analysis.crash(**keywords)) + _where(config, "crash")
 
 
 def report(words: list[str], console: Console) -> str:
@@ -109,7 +110,10 @@ def _one_point(config: Config, command: str, required: Mapping[str, str]) -> dic
             raise InputError(
                 f"{command} needs a value for {key}, such as {key}={example}. See sanray {command} --help."
             )
-    return keywords
+    network, _ = Grid(study_of(config)).point(0)  # from a run's record, if that is the experiment
+    return {key: value for key, value in keywords.items() if key not in NetworkKeys.__annotations__} | {
+        "network": network
+    }
 
 
 def _where(config: Config, command: str) -> str:

@@ -87,6 +87,8 @@ class Config:
         """Within a layer the order is free: `network.layers=3 network=layered` keeps its option."""
         settings = list(layer)
         for key, value, swept in settings:
+            if key in ("params", "options", "sweep") and value is not None:
+                raise values.refusal(key, f"a group, set as {key}.NAME=VALUE", value)
             if value is None or (key == "network" and not swept and not _is_generator(value)):
                 self._remove(key)
             elif top(key) == "tolerance":  # one number, or one for each measure: never both

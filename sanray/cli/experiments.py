@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from sanray import conf, execution
-from sanray.api import grammar, values
+from sanray.api import grammar, sources, values
 from sanray.cli import overrides
 from sanray.cli.config import Config, Setting, settings_of
 from sanray.errors import InputError, suggestion
@@ -103,16 +103,10 @@ def _inherited(entry: object) -> list[Setting]:
 def _beside(folder: Path, setting: Setting) -> Setting:
     """Paths in a file are relative to that file."""
     key, value, swept = setting
-
-    def moved(item: Any) -> Any:
-        if not isinstance(item, str):
-            return item
-        path = folder / os.path.expanduser(item)
-        return item if key == "network" and not path.suffix and not path.is_file() else str(path)
-
-    if key not in ("network", "points", "controls", "out"):
-        return setting
-    if swept and value is not None:
-        members = grammar.expand(key, value) if isinstance(value, str) else values.items(value)
-        return setting._replace(value=[moved(member) for member in members])
-    return setting._replace(value=moved(value))
+    if key == "network" and swept and value is not None:
+        return setting._replace(value=[sources.beside(folder, member) for member in grammar.members(key, value)])
+    if key == "network":
+        return setting._replace(value=sources.beside(folder, value))
+    if key in ("points", "controls", "out") and isinstance(value, str):
+        return setting._replace(value=str(folder / os.path.expanduser(value)))
+    return setting

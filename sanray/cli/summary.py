@@ -13,7 +13,7 @@ from sanray.execution import Outcome
 
 _WIDTH = 120  # where there is no terminal
 _LONGEST_PATH = 300
-_UNRELIABLE = "* Too few replications contributed to trust the standard error. A larger n helps."
+_UNRELIABLE = "* Too few replications contributed to trust the stderr. A larger n helps."
 
 
 def summary(outcome: Outcome) -> str:

@@ -56,6 +56,7 @@ def test_text_numpy_and_python_values_give_one_request():
     ("keywords", "message"),
     [
         ({"levels": [0.5, 80]}, "levels must be strictly between 0 and 1, not 80. For P80, write 0.8."),
+        ({"levels": []}, "levels is empty"),
         ({"levels": 0}, "between 0 and 1"),
         ({"levels": 1}, "between 0 and 1"),
         ({"times": [float("nan")]}, "times must be a finite number"),
@@ -151,6 +152,18 @@ def test_points_are_one_axis_that_comes_first(tmp_path):
     file.write_text("theta,sampler\n20,mc\n30,sobel\n")
     with pytest.raises(InputError, match=r"points\.csv, data row 2: sampler must be one of"):
         make_axes(None, file)
+
+
+def test_points_as_people_type_them(tmp_path):
+    file = tmp_path / "points.csv"
+    file.write_text("Scenario,Network,SEED,A2.Mean,N,Params.Theta\nwet,a.csv,1,2,3,4\ndry,fu,5,6,7,8\n")
+    (found,) = plain(make_axes(None, file))
+    assert list(found) == ["network", "seed", "params.A2.mean", "params.N", "params.Theta"]
+    assert found["network"] == [str(tmp_path / "a.csv"), "fu"]
+    for text in ("theta,seed\n1,1\nsoon,2\n", "samplr,seed\nmc,1\n", "theta,seed\n5d,1\n"):
+        file.write_text(text)
+        with pytest.raises(InputError, match="must be a finite number"):
+            make_axes(None, file)
 
 
 def test_a_seed_in_a_table_loses_no_digits():

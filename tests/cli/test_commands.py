@@ -88,6 +88,7 @@ def test_a_run_is_repeated_and_extended_from_its_record_alone(command, here, pla
         ("run network=fu param.a1.mean=3", "Did you mean 'params.a1.mean'?"),
         ("run network=fu a1.mean=3", "write params.a1.mean"),
         ("run network=fu workers=2", "Did you mean 'cluster.workers'?"),
+        ("run network=fu sweep=a1.mean", "sweep must be a group"),
         ("run network=fu target=3", "target is a key of solve, not of run"),
         ("run network=fu cluster=inline,local", "cluster must be one of"),
         ("run network=fu measures=critcality", "Did you mean 'criticality'?"),
@@ -159,6 +160,10 @@ def test_solve(command, here, plan):
     assert "010.mean" in out
     (row,) = pd.read_parquet("root/solve.parquet").itertuples()
     assert abs(row.estimate - 8) < 4.5 * row.stderr
+    command(f"run {plan} n=4000 out=run")
+    (here / "año 1.csv").unlink()
+    assert command("solve experiment=run/run.json measure=mean target=10 wrt=010.mean start=1 out=again").status == 0
+    assert pd.read_parquet("again/solve.parquet").estimate[0] == row.estimate
 
 
 def test_crash(command, here, plan):

@@ -87,7 +87,7 @@ def test_one_point():
         "b         Pour  0.750     0.010   0.730 to 0.770",
         "a         Dig   0         0       0     to 0.0370  *",
         "",
-        "* Too few replications contributed to trust the standard error. A larger n helps.",
+        "* Too few replications contributed to trust the stderr. A larger n helps.",
     ]
 
 
