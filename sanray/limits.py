@@ -3,6 +3,7 @@
 ACTIVITIES = 1_000_000
 LINKS = 10_000_000
 POINTS = 10_000_000
+VARIANTS = 100_000  # combinations of swept keys other than parameters: each needs a plan of its own
 RESULT_ROWS = 1_000_000_000
 RESULT_ROWS_PER_POINT = 5_000_000
 REPLICATIONS = 10**12

@@ -21,6 +21,10 @@ _POINTS = ("low", "mode", "high")
 _STAND_INS = {"value": ("duration", "mean", "mode"), "mean": ("duration",), "mode": ("duration",)}
 
 
+def milestone() -> Duration:
+    return "constant", {"value": 0.0}
+
+
 class _RowError(CellError):
     def __init__(self, cause: str, role: str) -> None:
         super().__init__(cause)
@@ -50,7 +54,7 @@ class DurationReader:
         except _RowError as error:
             column = self._layout.columns.get(error.role)
             self._faults.add(str(error), self._layout.rows[index], column.header if column else None, id_)
-            return "constant", {"value": 0.0}
+            return milestone()
         parameters.update(common)
         return name, parameters  # type: ignore[return-value]
 

@@ -79,7 +79,8 @@ def _decode_code_page(data: bytes, source: str) -> str:
     """A file does not say its code page. A wrong guess can garble a name, but changes no number."""
     escaped = data.decode("utf-8", "surrogateescape")
     strays = sum(map(escaped.count, map(chr, _WESTERN)))
-    if len(escaped) - len(escaped.encode("ascii", "ignore")) >= 2 * strays:
+    valid = len(escaped) - len(escaped.encode("ascii", "ignore")) - strays
+    if valid >= strays and not re.search("[\udc80-\udcff]{2}", escaped):
         note(source, f"read as UTF-8, but for {strays:,} bytes that were read as Windows-1252.")
         return escaped.translate(_WESTERN)
     # Western words have an accent here and there. In other scripts, whole words lie above ASCII.

@@ -57,14 +57,16 @@ def lay_out(grid: Grid, chosen: Chosen, faults: Faults) -> Layout:
     header_row = None if grid.keyed else index + grid.first_row
     layout = Layout(rows, {}, [(role, column) for role in LINK_ROLES for column in _best(by_role[role])], [])
     _choose_id(layout, by_role, columns)
+    merged: list[Column] = []
     for name, candidates in by_role.items():
         if name and name not in (*NAMING_ROLES, *LINK_ROLES) and candidates and any(candidates[0].cells):
-            layout.columns[name] = _only(name, _best(candidates), faults, header_row)
+            rivals = _best(candidates)
+            layout.columns[name] = _only(name, rivals, faults, header_row)
+            merged += rivals if len(rivals) > 1 else []
     _settle_roles(layout, columns, faults, header_row)
-    used = {id(column) for column in (*layout.columns.values(), *(column for _, column in layout.links))}
-    layout.unused = [column for column in columns if id(column) not in used and any(column.cells)]
-    if _lacks_columns(layout, found, faults, header_row):
-        faults.raise_any()
+    used = {id(column.cells) for column in (*layout.columns.values(), *merged, *(column for _, column in layout.links))}
+    layout.unused = [column for column in columns if id(column.cells) not in used and any(column.cells)]
+    _require_columns(layout, chosen, found, faults, header_row)
     _tell(grid.source, layout)
     if grid.delimiter:
         _warn_of_spilt_links(layout, columns, grid.source)
@@ -142,15 +144,11 @@ def _settle_roles(layout: Layout, columns: list[Column], faults: Faults, header_
     if expected := roles.pop("expected", None):
         roles.setdefault("mode" if "low" in roles and "high" in roles else "duration", expected)
     if "distribution" not in roles:
-        for role in (
-            "alpha",
-            "beta",
-            "shape",
-            "scale",
-            "p",
-            *(["value"] if roles.keys() & _DURATION_ROLES - {"value"} else []),
-        ):
+        for role in ("alpha", "beta", "shape", "scale", "p"):
             roles.pop(role, None)
+        others = [roles[role].cells for role in roles.keys() & _DURATION_ROLES - {"value"}]
+        if "value" in roles and any(any(map(min, roles["value"].cells, cells)) for cells in others):
+            del roles["value"]  # beside a duration, it is something else
     if "mode" in roles and not roles.keys() & {"low", "high"} and "duration" in roles and "distribution" not in roles:
         del roles["mode"]  # such as Project's "Auto Scheduled"
     linked = any(any(column.cells) for _, column in layout.links)
@@ -180,7 +178,7 @@ def _holds_dates(column: Column) -> bool:
     return all(type(text) is Unreadable or re.search(r"\d[-/.]\d+[-/.]\d", text) for text in column.cells if text)
 
 
-def _lacks_columns(layout: Layout, found: list[str], faults: Faults, header_row: int | None) -> bool:
+def _require_columns(layout: Layout, chosen: Chosen, found: list[str], faults: Faults, header_row: int | None) -> None:
     before = len(faults)
     roles = layout.columns
     unknown = [column for column in layout.unused if column.heading.role is None and column.heading.key]
@@ -190,13 +188,14 @@ def _lacks_columns(layout: Layout, found: list[str], faults: Faults, header_row:
         lacking.append("id")
     if not roles.keys() & _DURATION_ROLES:
         lacking.append("duration")
-    if not layout.links and not arcs and len(layout.rows) > 1:
+    if not layout.links and not arcs and len(layout.rows) > 1 and "predecessors" not in chosen:
         halves = [column for column in layout.unused if column.heading.role in ("from", "to")]
         lacking += ["predecessors"] if unknown or halves else []
     for role in lacking:
         others = {"duration": " (or low, mode and high)", "predecessors": " (or from and to)"}.get(role, "")
         cause = f"no column gives the {role}{others}; the columns are {listing(found, 20)}."
-        faults.add(f"{cause} Name it, as in columns.{role}=HEADER.", header_row)
+        none = ", or say that there is none with columns.predecessors=null" if role == "predecessors" else ""
+        faults.add(f"{cause} Name it, as in columns.{role}=HEADER{none}.", header_row)
     present = roles | dict(layout.links)
     for column in unknown:
         for role in difflib.get_close_matches(column.heading.key, _EASILY_MISSED, 1, 0.8):
@@ -204,7 +203,8 @@ def _lacks_columns(layout: Layout, found: list[str], faults: Faults, header_row:
             if unfilled and role not in lacking and column.heading.key.isalpha():
                 cause = f"is this '{role}', misspelt? Correct it, or give it a quite different name."
                 faults.add(cause, header_row, column.header)
-    return len(faults) > before
+    if len(faults) > before:
+        faults.raise_any()
 
 
 def _warn_of_spilt_links(layout: Layout, columns: list[Column], source: str) -> None:

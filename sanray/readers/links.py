@@ -9,7 +9,7 @@ from sanray.network.faults import quoted
 from sanray.network.model import LINK_KINDS, Link
 from sanray.readers.grid import CellError, Items, Number, Unreadable, folded
 from sanray.readers.units import unit_named
-from sanray.readers.vocabulary import CONJUNCTIONS, LOCAL_LINK_KINDS, NOTHING, PLACEHOLDERS
+from sanray.readers.vocabulary import CONJUNCTIONS, LOCAL_LINK_KINDS, MILESTONES, NOTHING, PLACEHOLDERS
 
 _KINDS = "|".join(LINK_KINDS)
 _ANY_KIND = "|".join((*LINK_KINDS, *LOCAL_LINK_KINDS))
@@ -20,6 +20,7 @@ _UNTYPED = re.compile(r"\s?()(\+\s?[0-9.]++\s?(?:%|[^\W\d_]++))$")  # a bare "A-
 _LAGS = re.compile(rf"(?:(?:{_ANY_KIND})\s?|(?=\+))({_LAG})", re.IGNORECASE)
 _SEPARATOR = re.compile(r"[,;\n|]")
 _COMMA_IN_LAG = re.compile(rf"((?:{_ANY_KIND})\s?[+\-−–]\s?[0-9]++),([0-9]++)(\s?[^\W\d_]*+)", re.IGNORECASE)
+_NO_LETTERS = PLACEHOLDERS | MILESTONES | NOTHING
 _LONGEST_NAME = 8  # in pieces between commas
 
 
@@ -159,17 +160,18 @@ class LinkReader:
         """The id that the text is, but for case, spaces, quotes, or the ".0" that pandas adds."""
         if text in self._plain:
             return str(text)
-        if text.endswith(".0") and text[:-2].isdigit() and text[:-2] in self._plain:
-            return text[:-2]
+        other = text[:-2] if text.endswith(".0") else text + ".0"
+        if text.removesuffix(".0").isdigit() and other in self._plain:
+            return other
         return self._loose.get(_loosely(text.strip("'\"“”‘’")))
 
     def _are_letters(self, piece: str) -> bool:
-        """ "DF" for D and F: only where short ids are single letters, and in alphabetical order, unlike most words."""
+        """Whether this is like "DF" for D and F, which it can be only where short ids are single letters."""
         return (
             piece.isalpha()
             and all(letter in self._plain for letter in piece)
-            and list(piece) == sorted(set(piece))
-            and piece.lower() not in PLACEHOLDERS
+            and len(set(piece)) == len(piece)
+            and piece.lower() not in _NO_LETTERS
             and not self._has_short_words
         )
 

@@ -123,8 +123,6 @@ def _named(name: str | os.PathLike[str], chosen: Chosen, sheet: str | int | None
 
 def _from_file_document(file: Source) -> Grid | Network:
     document = file.document()
-    if isinstance(document, dict) and is_stored(document.get("network")):  # a run.json
-        return from_json(document["network"])
     if isinstance(document, dict) and document.keys() >= {"name"} and not _key(document, _ROW_KEYS):
         document = {key: _plain(value) for key, value in document.items()}
     return _from_document(document, file.name)

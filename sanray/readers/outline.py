@@ -7,6 +7,7 @@ from sanray.network.faults import Faults, listing, quoted
 from sanray.network.model import Activity, Link
 from sanray.readers.grid import folded, note, warn
 from sanray.readers.layout import Layout
+from sanray.readers.numerals import Numerals
 from sanray.readers.vocabulary import YES
 
 _SCHEDULE_COLUMNS = ("start", "finish", "resourcenames", "taskmode", "comienzo", "inicio", "debut", "anfang")
@@ -84,7 +85,7 @@ class Outline:
         """For each summary row, the rows under it that are no summaries; none where the table does not say."""
         columns = self._layout.columns
         below: dict[int, list[int]] = {}
-        levels = self._levels()
+        levels = self._levels(faults)
         open_rows: list[int] = []
         count = 0
         for index, following in pairwise([*levels, -1]):
@@ -103,16 +104,21 @@ class Outline:
                 return {index: [] for index in sorted(marked)}
         return below
 
-    def _levels(self) -> dict[int, int]:
+    def _levels(self, faults: Faults) -> dict[int, float]:
         columns = self._layout.columns
-        if "level" in columns:
-            cells = [columns["level"].cells[index] for index in self._rows]
-            if all(text.isascii() and text.isdigit() and len(text) < 9 for text in cells):
-                return dict(zip(self._rows, map(int, cells), strict=True))
+        levels: dict[int, float] = {}
+        if column := columns.get("level"):
+            numerals = Numerals(None, ())
+            for index in self._rows:
+                if (level := numerals.certain(column.cells[index])) is not None:
+                    levels[index] = level
+                    continue
+                cause = f"expected a number, not {quoted(column.cells[index])}. It tells summaries from activities."
+                faults.add(cause, self._layout.rows[index], column.header, self._ids[index])
+            return levels
         if "wbs" not in columns:
             return {}
         # Only a code that extends another row's makes that row a summary: Primavera gives many activities one code.
-        levels: dict[int, int] = {}
         path: list[str] = []
         codes = columns["wbs"].cells
         if len({codes[index] for index in self._rows}) < len(self._rows):

@@ -19,7 +19,7 @@ from sanray.readers.records import from_columns, from_frame, from_records, is_fr
 
 
 def read_points(source: Any) -> dict[str, list[Any]]:
-    """Each column's values: floats where the whole column is numeric, else text. No cell may be empty."""
+    """Each column's values: floats where the whole column is numeric, else text, in which a gap is ""."""
     grid = _grid(source)
     start = _header_row(grid)
     header = grid.rows[start] if grid.rows else []
@@ -133,12 +133,16 @@ def _values(name: str, rows: Iterable[int], texts: Sequence[str], numerals: Nume
         try:
             if type(text) is Unreadable and text.lower() not in ("true", "false"):
                 raise CellError(f"{quoted(text)}: {text.cause}")
-            if not text or type(text) is Items:
-                raise CellError("expected one value, not a list." if text else "the cell is empty.")
-            numbers[row] = numerals.read(text)
+            if type(text) is Items and text:
+                raise CellError("expected one value, not a list.")
+            if text:
+                numbers[row] = numerals.read(text)
         except CellError as error:
             faults.add(str(error), row, name)
     words = [row for row, number in numbers.items() if number is None]
+    if "." in name or len(words) < len(numbers):  # a column of remarks may have gaps
+        for row in (row for row, text in cells.items() if not text):
+            faults.add("the cell is empty.", row, name)
     if not words:
         return list(numbers.values())
     if "." in name and len(words) < len(numbers):  # a parameter, whose values can only be numbers

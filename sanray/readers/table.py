@@ -1,11 +1,12 @@
 """From a grid of text to a network."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 
 from sanray.network.faults import Faults, listing, quoted
 from sanray.network.model import Activity, Link, Network
-from sanray.readers.durations import DurationReader
+from sanray.readers.durations import DurationReader, milestone
 from sanray.readers.grid import Grid, Items, Unreadable, folded, note, warn
 from sanray.readers.headers import Chosen
 from sanray.readers.layout import Layout, lay_out
@@ -13,7 +14,7 @@ from sanray.readers.links import lag_texts
 from sanray.readers.outline import Outline
 from sanray.readers.precedence import read_arcs, read_links
 from sanray.readers.quantities import NUMERIC_ROLES, Quantities
-from sanray.readers.vocabulary import MILESTONES, NO, TOTALS
+from sanray.readers.vocabulary import JOINING_WORDS, MILESTONES, NO, PROJECT_WORDS, TOTALS, YES
 
 
 def read_table(grid: Grid, chosen: Chosen, faults: Faults) -> tuple[Network, Mapping[str, str]]:
@@ -24,14 +25,11 @@ def read_table(grid: Grid, chosen: Chosen, faults: Faults) -> tuple[Network, Map
     quantities = Quantities(grid, layout, (lag for _, column in layout.links for lag in lag_texts(column.cells, known)))
     arcs = read_arcs(layout, ids, faults)
     links = read_links(layout, ids, quantities, faults)
+    _leave_out_totals(layout, ids, arcs, links, grid.source)
     outline = Outline(layout, ids)
     ids = outline.dissolve_summaries(links, faults)
-    alone = _unlinked(ids, links) if not any(arcs) else set()
+    alone = set() if any(arcs) else _unlinked(ids, links)
     names = layout.cells("name")
-    totals = [i for i in sorted(alone) if _is_total(ids[i] or "") or _is_total(names[i])]
-    for index in totals:
-        warn(grid.source, f"row {layout.rows[index]} is left out as a total: nothing links it to an activity.")
-        ids[index] = None
 
     reader = DurationReader(layout, faults)
     distributions = layout.cells("distribution")
@@ -39,15 +37,14 @@ def read_table(grid: Grid, chosen: Chosen, faults: Faults) -> tuple[Network, Map
     for index, (id_, values) in enumerate(zip(ids, quantities.rows(faults, ids), strict=True)):
         if id_ is None:
             continue
-        duration = (
-            ("constant", {"value": 0.0}) if values is None else reader.read(index, id_, distributions[index], values)
-        )
+        # A row at fault stays as a milestone, so that the checks of its links go on.
+        duration = milestone() if values is None else reader.read(index, id_, distributions[index], values)
         if duration is None:
             if index in alone:
                 headings.append(id_)
                 continue
             timeless.append(index)
-            duration = ("constant", {"value": 0.0})
+            duration = milestone()
         name = " ".join(names[index].split()) or None
         activities.append(
             Activity(id_, *duration, arcs[index], tuple(dict.fromkeys(links[index])), name, layout.rows[index])
@@ -112,8 +109,29 @@ def _unlinked(ids: list[str | None], links: list[list[Link]]) -> set[int]:
     return {index for index, id_ in starts.items() if id_ in unreferred}
 
 
+def _leave_out_totals(
+    layout: Layout, ids: list[str | None], arcs: list[tuple[str, str] | None], links: list[list[Link]], source: str
+) -> None:
+    names = layout.cells("name")
+    totals = [index for index, id_ in enumerate(ids) if id_ and (_is_total(id_) or _is_total(names[index]))]
+    if not totals:
+        return
+    alone = _unlinked(ids, links)
+    touching = Counter(node for arc in arcs if arc for node in set(arc))
+    for index in totals:
+        if index in alone and all(touching[node] == 1 for node in arcs[index] or ()):
+            warn(source, f"row {layout.rows[index]} is left out as a total: nothing links it to an activity.")
+            ids[index] = None
+
+
 def _is_total(text: str) -> bool:
-    return 2 < len(text) < 30 and re.sub(r"[\W_]", "", folded(text)) in TOTALS
+    return text.lower().strip(" :*.").replace(" ", "") in TOTALS
+
+
+def _says_milestone(text: str, header: str) -> bool:
+    """True of "Gate 2" and "End of project", but not of "Finish the floor"."""
+    words = set(re.findall(r"[^\W\d_]+", folded(text))) - JOINING_WORDS - PROJECT_WORDS
+    return bool(words) and (words <= MILESTONES or (header in MILESTONES and words <= YES))
 
 
 def _tell_of_empty_durations(
@@ -124,8 +142,8 @@ def _tell_of_empty_durations(
     marked: list[str] = []
     unmarked: list[str] = []
     for index in timeless:
-        words = {word for column in columns for word in re.findall(r"\w+", folded(column.cells[index]))}
-        (marked if words & MILESTONES else unmarked).append(ids[index] or "")
+        said = any(_says_milestone(column.cells[index], column.heading.key) for column in columns)
+        (marked if said else unmarked).append(ids[index] or "")
     if marked:
         note(source, f"without a duration, so read as milestones: {listing(marked)}.")
     if unmarked:

@@ -164,6 +164,7 @@ PLACEHOLDERS = _words("tbd tba tbc todo unknown pending inf infinity true false 
 YES = _words("yes y true 1 x si sim oui ja wahr vrai verdadero verdadeiro")
 NO = _words("no n false 0 nao non nein falsch faux falso")
 TOTALS = _words("total totals sum subtotal grandtotal totalduration projecttotal suma soma totaux somme summe gesamt")
+PROJECT_WORDS = _words("project proyecto projeto projet projekt")
 MILESTONES = _words(
     "milestone gate dummy start begin end finish completion hito inicio fin ficticia marco fim termino jalon debut "
     "meilenstein anfang ende"

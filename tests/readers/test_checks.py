@@ -166,8 +166,7 @@ def test_generators(read):
 def test_storage_is_lossless(read, source):
     network = load(source)
     text = json.dumps(to_json(network), allow_nan=False)
-    run = f'{{"network": {text}}}'
-    for copy in (from_json(json.loads(text)), load(json.loads(text)), read(text, "n.json"), read(run, "run.json")):
+    for copy in (from_json(json.loads(text)), load(json.loads(text)), read(text, "n.json")):
         assert (copy.activities, copy.params, copy.source) == (network.activities, network.params, network.source)
         assert json.dumps(to_json(copy)) == text
 

@@ -147,12 +147,18 @@ def test_units_in_doubt(refusal, text, message):
         ("id,duration,predecessors\nPhase one,,\na,1,", "left out as headings or remarks: 'Phase one'"),
         ("id,distribution,mean,sd,high\na,normal,1,1,5", "normal takes no high"),
         ("id,distribution,mean\na,exponential,1\nb,,2", "planned duration for: 'b'"),
+        ("id,duration,predecessors\na,1,\nFinish the floor,,a", "read as milestones: 'Finish the floor'"),
         ("id,duration\na,-1", "negative"),
     ],
 )
 def test_warnings(read, text, message):
     with pytest.warns(SanrayWarning, match=message):
         read(text)
+
+
+def test_rows_that_say_what_they_are_need_no_warning(read):
+    text = "id,Milestone,duration,value,predecessors\na,,1,,\nb,,,2,a\nc,Yes,,,b\nEnd of project,,,,c"
+    assert values(read(text)) == {"a": 1, "b": 2, "c": 0, "End of project": 0}
 
 
 def test_shared_parameters(read, refusal, notes):

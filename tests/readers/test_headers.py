@@ -55,6 +55,7 @@ def test_columns_name_any_header(read, columns):
 def test_columns_overrule_and_switch_off(read):
     network = read("id,duration,Crashed,Shift\na,5,3,2\n", columns={"duration": "Crashed", "shift": None})
     assert content(network) == {"a": ("constant", {"value": 3}, [])}
+    assert len(read("id,duration,Owner\na,1,Ann\nb,2,Bo", columns={"predecessors": None})) == 2
 
 
 @pytest.mark.parametrize(

@@ -33,6 +33,8 @@ def read_cell(ids, text):
         (NUMBERS, "3+2d", ["3FS+2"]),
         (NUMBERS, "1CC+2 días;2EA+1 Tag;3DF", ["1SS+2", "2FS+1", "3SF+0"]),
         (LETTERS, "DF", ["D", "F"]),
+        (LETTERS, "FD", ["F", "D"]),
+        (["1.0", "2.0"], "1, 2", ["1.0", "2.0"]),
         (LETTERS, "a, b", ["A", "B"]),
         (LETTERS, "A FS+1, B (SS+2), DFF", ["AFS+1", "BSS+2", "DFF+0"]),
         (NAMES, "Book  Venue, Cut, drill; Pre-fab SS-1", ["Book venue", "Cut, drill", "Pre-fabSS-1"]),
@@ -135,6 +137,10 @@ def test_rows_that_may_be_no_activities(read, refusal):
     with pytest.warns(SanrayWarning, match="row 4 is left out as a total"):
         assert values(read("id,duration,predecessors\na,1,\nb,2,a\nTOTAL:,3,")) == {"a": 1, "b": 2}
     assert "row 4, column 'id': the row has no id" in refusal("id,duration,predecessors\na,1,\nb,2,a\n,3,")
+    with pytest.warns(SanrayWarning, match="row 4 is left out as a total"):
+        assert values(read("id,from,to,duration\na,1,2,1\nb,3,4,2\nTotal,5,6,3")) == {"a": 1, "b": 2}
+    assert len(read("id,duration,predecessors\na,1,\nsum,2,a")) == 2
+    assert "tells summaries" in refusal("id,duration,predecessors,Outline Level\na,1,,top\nb,2,,2")
     assert "commented out" in refusal("id,duration,predecessors\na,1,\nb,2,a\n#c,3,b")
     assert "switched off" in refusal("id,Active,duration,predecessors\na,Yes,1,\nb,No,2,a")
 

@@ -44,6 +44,7 @@ def test_an_empty_column_is_not_dropped_silently(save):
 
 def test_a_column_with_a_word_stays_as_typed(save):
     assert read_points(save("network\nfu\n010")) == {"network": ["fu", "010"]}
+    assert read_points(save("k,Remarks\n1,\n2,\n3,checked")) == {"k": [1, 2, 3], "Remarks": ["", "", "checked"]}
 
 
 @pytest.mark.parametrize(
