@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sanray.kernels.compiler import call_formula, kernel
 from sanray.kernels.lanes import Lanes, fma
-from sanray.kernels.spans import Rows, Table
+from sanray.kernels.spans import Table
 
 CURVE = 5  # origin, inverse scale, weight, formula, table
 
@@ -49,10 +49,3 @@ def summed_parts(sums: Sums, index: int, z: Lanes, total: Lanes) -> Lanes:
 def summed(sums: Sums, index: int, z: Lanes) -> Lanes:
     at = index * sums.width
     return summed_parts(sums, index, z, fma(z, sums.records[at + 1], sums.records[at]))
-
-
-@kernel
-def invert(quantiles: Table, rows: Rows) -> None:
-    """Turn uniforms into draws of Z, in place."""
-    for row in range(len(quantiles) // 2):
-        rows[row] = formula(quantiles, 2 * row, rows[row])

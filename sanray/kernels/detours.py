@@ -7,19 +7,30 @@ at each end. Running maxima, from the outside in towards each split, then cover 
 """
 
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sanray.kernels.compiler import kernel
 from sanray.kernels.lanes import Lanes, fma, from_bits, maximum, minimum, spread, where
-from sanray.kernels.passes import Schedule, Slack, around, length, sink
+from sanray.kernels.passes import Arcs, Schedule, Slack, around, length, sink
 from sanray.kernels.spans import Indices, Masks, Rows
+
+STRETCH = 16  # gaps
+_INNER_LEVELS = 4  # those whose splits lie within a stretch
 
 
 class Cells(NamedTuple):
+    """The pass goes back through the gaps a stretch at a time, and sweeps the cells of each split that it has passed.
+
+    That frees them for the next split of their level, so the few that exist stay in the fastest cache.
+    """
+
     of_arc: Indices  # two for each arc
-    gap: Indices  # of each cell; its complement where a running maximum starts afresh
+    sweeps: Indices  # where each stretch's steps start
+    cell: Indices  # for each step
+    gap: Indices  # for each step; its complement where a running maximum starts afresh
+    count: int
 
 
 class Detours(NamedTuple):
@@ -29,20 +40,37 @@ class Detours(NamedTuple):
 
 
 def lay_out_cells(tail: np.ndarray, head: np.ndarray) -> Cells:
-    """Only the cells between a split and the farthest end that uses it exist."""
-    ends = np.stack([tail, head - 1], axis=1)
-    level = np.maximum(np.frexp(ends[:, 0] ^ ends[:, 1])[1].astype(np.int64) - 1, 0)[:, None]
-    half = ends >> level  # even: left of the split
-    inner = np.where(half & 1, half << level, ((half + 1) << level) - 1)
-    reach = np.abs(ends - inner).ravel()
-    _, first, run = np.unique((inner << 7 | level << 1 | half & 1).ravel(), return_index=True, return_inverse=True)
-    sizes = np.zeros(len(first), np.int64)
+    """Only the cells between a split and the farthest end that uses it are swept."""
+    gap = np.stack([tail, head - 1], axis=1).ravel()
+    level = np.repeat(np.maximum(np.frexp(tail ^ (head - 1))[1].astype(np.int64) - 1, 0), 2)
+    right, split = gap >> level & 1, (gap >> level | 1) << level
+    reach = np.where(right, gap - split, split - 1 - gap)
+    room = np.zeros(2 * (level.max() + 1), np.int64)
+    np.maximum.at(room, 2 * level + right, np.where(level < _INNER_LEVELS, 0, reach + 1))
+    first_cell = STRETCH * _INNER_LEVELS + np.cumsum(room) - room
+
+    def cell_of(level: np.ndarray, right: np.ndarray, gap: np.ndarray, reach: np.ndarray) -> np.ndarray:
+        return np.where(level < _INNER_LEVELS, level * STRETCH + gap % STRETCH, first_cell[2 * level + right] + reach)
+
+    _, example, run = np.unique(2 * split + right, return_index=True, return_inverse=True)
+    sizes = np.zeros(len(example), np.int64)
     np.maximum.at(sizes, run, reach + 1)
-    last = np.cumsum(sizes) - 1
-    outward = np.repeat(np.where(half.ravel()[first] & 1, 1, -1), sizes)
-    gap = np.repeat(inner.ravel()[first], sizes) + outward * (np.repeat(last, sizes) - np.arange(last[-1] + 1))
-    gap[last - sizes + 1] ^= -1
-    return Cells((last[run] - reach).astype(np.int32), gap.astype(np.int32))
+    ends, of_step = np.cumsum(sizes), np.repeat(example, sizes)
+    left_to_go = np.repeat(ends - 1, sizes) - np.arange(ends[-1])
+    swept = np.where(right[of_step], split[of_step] + left_to_go, split[of_step] - 1 - left_to_go)
+    steps = cell_of(level[of_step], right[of_step], swept, left_to_go)
+    swept[ends - sizes] ^= -1
+    sweeps = np.searchsorted(split[of_step], np.arange(0, head[-1] + STRETCH, STRETCH))
+    sweeps[-1] = len(swept)
+    tables = (part.astype(np.int32) for part in (cell_of(level, right, gap, reach), sweeps, steps, swept))
+    return Cells._make([*tables, int(STRETCH * _INNER_LEVELS + room.sum())])
+
+
+@kernel
+def arcs_ending_in(arcs: Arcs, stretch: int) -> Any:
+    """Backwards."""
+    stop = arcs.first_in[min((stretch + 1) * STRETCH, sink(arcs)) + 1]
+    return range(stop - 1, arcs.first_in[stretch * STRETCH + 1] - 1, -1)
 
 
 @kernel
@@ -52,20 +80,21 @@ def backward_with_detours(detours: Detours, cells: Cells, best: Rows) -> None:
     for node in range(sink(arcs)):
         late[node] = -inf
         detours.over_gap[node] = -inf
-    for arc in range(len(arcs.tail) - 1, -1, -1):
-        tail, left, right = arcs.tail[arc], cells.of_arc[2 * arc], cells.of_arc[2 * arc + 1]
-        onward = length(arcs, arc) + late[arcs.head[arc]]
-        late[tail] = maximum(onward, late[tail])
-        through = where(from_bits(detours.picked[arc]), -inf, early[tail] + onward)
-        best[left] = maximum(through, best[left])
-        best[right] = maximum(through, best[right])
     running = spread(-inf)
-    for cell in range(len(cells.gap)):
-        gap = cells.gap[cell]
-        running = maximum(best[cell], where(from_bits(gap >> 32), -inf, running))
-        best[cell] = -inf
-        gap ^= gap >> 32
-        detours.over_gap[gap] = maximum(running, detours.over_gap[gap])
+    for stretch in range(len(cells.sweeps) - 2, -1, -1):
+        for arc in arcs_ending_in(arcs, stretch):
+            tail, left, right = arcs.tail[arc], cells.of_arc[2 * arc], cells.of_arc[2 * arc + 1]
+            onward = length(arcs, arc) + late[arcs.head[arc]]
+            late[tail] = maximum(onward, late[tail])
+            through = where(from_bits(detours.picked[arc]), -inf, early[tail] + onward)
+            best[left] = maximum(through, best[left])
+            best[right] = maximum(through, best[right])
+        for step in range(cells.sweeps[stretch], cells.sweeps[stretch + 1]):
+            cell, gap = cells.cell[step], cells.gap[step]
+            running = maximum(best[cell], where(from_bits(gap >> 32), -inf, running))
+            best[cell] = -inf
+            gap ^= gap >> 32
+            detours.over_gap[gap] = maximum(running, detours.over_gap[gap])
 
 
 @kernel

@@ -82,6 +82,18 @@ def forward(arcs: Arcs, early: Rows) -> None:
 
 
 @kernel
+def forward_with_leads(arcs: Arcs, early: Rows, leads: Masks) -> None:
+    """`forward`, noting the lanes in which each arc is no shorter than those before it into its head."""
+    for node in range(1, sink(arcs) + 1):
+        best = spread(-inf)
+        for arc in range(arcs.first_in[node], arcs.first_in[node + 1]):
+            reach = arrival(arcs, early, arc)
+            leads[arc] = to_bits(reach >= best)
+            best = maximum(reach, best)
+        early[node] = best
+
+
+@kernel
 def backward(arcs: Arcs, late: Rows) -> None:
     for node in range(sink(arcs)):
         late[node] = -inf
@@ -109,19 +121,41 @@ def mark_critical(arcs: Arcs, early: Rows, slack: Slack, reached: Masks, critica
 
 @kernel
 def pick_path(arcs: Arcs, early: Rows, reached: Masks, picked: Masks) -> None:
-    """The lanes in which each arc lies on one chosen longest path."""
+    """The lanes in which each arc lies on one chosen longest path: into each node, the last arc that is longest."""
     for arc in range(len(picked)):
         picked[arc] = 0
     reached[sink(arcs)] = ALL_LANES
     for node in range(sink(arcs), 0, -1):
-        lanes = reached[node]
-        if lanes:
-            reached[node] = 0
-            for arc in range(arcs.first_in[node], arcs.first_in[node + 1]):
-                bits = lanes & to_bits(arrival(arcs, early, arc) == early[node])
-                picked[arc] = bits
-                reached[arcs.tail[arc]] |= bits
-                lanes &= ~bits
+        lanes, arc = reached[node], arcs.first_in[node + 1] - 1
+        reached[node] = 0
+        while lanes and arc >= arcs.first_in[node]:
+            bits = lanes & to_bits(arrival(arcs, early, arc) == early[node])
+            picked[arc] = bits
+            reached[arcs.tail[arc]] |= bits
+            lanes, arc = lanes ^ bits, arc - 1
+
+
+@kernel
+def follow_leads(arcs: Arcs, leads: Masks, reached: Masks, picked: Masks) -> None:
+    """`pick_path` without a branch, from what `forward_with_leads` noted."""
+    reached[sink(arcs)] = ALL_LANES
+    for arc in range(len(picked) - 1, -1, -1):
+        head, tail = arcs.head[arc], arcs.tail[arc]
+        lanes = reached[head]
+        bits = lanes & leads[arc]
+        reached[head] = lanes ^ bits
+        reached[tail] |= bits
+        picked[arc] = bits
+
+
+@kernel
+def list_critical(critical: Masks, arcs: Indices, found: Indices) -> int:
+    """List the k for which arcs[k] is critical in some lane, and count them. A branch on each would often miss."""
+    count = 0
+    for k in range(len(arcs)):
+        found[count] = k
+        count += critical[arcs[k]] != 0
+    return count
 
 
 @kernel

@@ -7,7 +7,7 @@ that is never tallied counts as zeros, which lets estimators skip the many activ
 from typing import NamedTuple
 
 from sanray.kernels.compiler import kernel
-from sanray.kernels.lanes import Lanes, count_bits, fold, from_bits, lane, where
+from sanray.kernels.lanes import WIDTH, Lanes, count_bits, fold, from_bits, lane, where
 from sanray.kernels.program import LIVE
 from sanray.kernels.spans import Counts, Table, add_into
 
@@ -23,16 +23,24 @@ class Tallies(NamedTuple):
 
 
 @kernel
-def tally(tallies: Tallies, column: int, y: Lanes) -> None:
-    sums, at, bits = tallies.sums, column * COLUMN, tallies.cursor[LIVE]
-    centre = sums[at + CENTRE] if sums[at + COUNT] else lane(y, 0)
-    sums[at + CENTRE] = centre
+def tally_lanes(tallies: Tallies, column: int, y: Lanes, bits: int, signed: bool) -> None:
+    """Only the lanes in `bits`; the others count as zeros. Unless the column is `signed`, Σ|y| is left to follow from Σy."""
+    sums, at = tallies.sums, column * COLUMN
+    bits &= tallies.cursor[LIVE]
+    if not sums[at + COUNT]:
+        sums[at + CENTRE] = lane(y, count_bits(~bits & (bits - 1)) % WIDTH)
     sums[at + COUNT] += count_bits(bits)
-    live = from_bits(bits)
-    deviation = where(live, y - centre, 0.0)
+    chosen = from_bits(bits)
+    deviation = where(chosen, y - sums[at + CENTRE], 0.0)
     add_into(sums, at + SUM, fold(fold(deviation)))
     add_into(sums, at + SQUARES, fold(fold(deviation * deviation)))
-    add_into(sums, at + MAGNITUDE, fold(fold(where(live, abs(y), 0.0))))
+    if signed:
+        add_into(sums, at + MAGNITUDE, fold(fold(where(chosen, abs(y), 0.0))))
+
+
+@kernel
+def tally(tallies: Tallies, column: int, y: Lanes) -> None:
+    tally_lanes(tallies, column, y, -1, True)
 
 
 @kernel
@@ -56,11 +64,11 @@ def close_columns(sums: Table, n: int, moments: Table) -> None:
         at = column * COLUMN
         count, total = sums[at + COUNT], _total(sums, at + SUM)
         offset = total / max(count, 1.0)
-        mean, share = sums[at + CENTRE] + offset, count / n
+        mean, share = sums[at + CENTRE] + offset if count else 0.0, count / n
         moments[column] = mean * share
         moments[columns + column] = max(_total(sums, at + SQUARES) - total * offset, 0.0) + mean * mean * share * (
             n - count
         )
-        moments[2 * columns + column] = _total(sums, at + MAGNITUDE)
+        moments[2 * columns + column] = max(_total(sums, at + MAGNITUDE), abs(mean) * count)
         for place in range(at, at + COLUMN):
             sums[place] = 0.0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sanray.kernels.compiler import kernel
 from sanray.kernels.curves import Sums, summed
-from sanray.kernels.detours import Cells, Detours
+from sanray.kernels.detours import Cells, Detours, arcs_ending_in
 from sanray.kernels.lanes import Lanes, from_bits, maximum, spread, where
 from sanray.kernels.passes import Arcs, Schedule, Slack, arrival, drawn, least_tied, length, sink
 from sanray.kernels.spans import Indices, Rows
@@ -71,31 +71,37 @@ def around_tangent(arcs: Arcs, tangents: Tangents, arc: int) -> Lanes:
 
 
 @kernel
-def _raise(slack: Slack, pairs: Rows, at: int, value: Lanes, slope: Lanes) -> None:
-    """Take the maximum of a value with the pair (value, slope) at `at`, and the steepest slope among those that tie."""
-    old, old_slope = pairs[2 * at], pairs[2 * at + 1]
-    best = maximum(value, old)
+def _greater(slack: Slack, value: Lanes, slope: Lanes, other: Lanes, other_slope: Lanes) -> tuple[Lanes, Lanes]:
+    """The greater value, and the steepest slope among those that tie."""
+    best = maximum(value, other)
     floor = least_tied(slack, best)
-    pairs[2 * at] = best
-    pairs[2 * at + 1] = maximum(where(value >= floor, slope, -inf), where(old >= floor, old_slope, -inf))
+    return best, maximum(where(value >= floor, slope, -inf), where(other >= floor, other_slope, -inf))
+
+
+@kernel
+def _raise(slack: Slack, pairs: Rows, at: int, value: Lanes, slope: Lanes) -> None:
+    pairs[2 * at], pairs[2 * at + 1] = _greater(slack, value, slope, pairs[2 * at], pairs[2 * at + 1])
 
 
 @kernel
 def detour_tangents(detours: Detours, cells: Cells, slack: Slack, tangents: Tangents, best: Rows, gaps: Rows) -> None:
     """As `backward_with_detours`, on pairs. The slope over gap g ends in gaps[2g + 1]; it is void where A is −∞."""
     arcs, early, late = detours.schedule
-    for row in range(len(best)):
+    for row in range(2 * cells.count):
         best[row] = -inf
     for row in range(len(gaps)):
         gaps[row] = -inf
-    for arc in range(len(arcs.tail)):
-        through = early[arcs.tail[arc]] + (length(arcs, arc) + late[arcs.head[arc]])
-        through = where(from_bits(detours.picked[arc]), -inf, through)
-        slope = around_tangent(arcs, tangents, arc) + tangents.of_arc[arc]
-        for end in range(2 * arc, 2 * arc + 2):
-            _raise(slack, best, cells.of_arc[end], through, slope)
-    for cell in range(len(cells.gap)):
-        gap = cells.gap[cell]
-        if gap >= 0:
-            _raise(slack, best, cell, best[2 * cell - 2], best[2 * cell - 1])
-        _raise(slack, gaps, max(gap, ~gap), best[2 * cell], best[2 * cell + 1])
+    running, running_slope = spread(-inf), spread(0.0)
+    for stretch in range(len(cells.sweeps) - 2, -1, -1):
+        for arc in arcs_ending_in(arcs, stretch):
+            through = early[arcs.tail[arc]] + (length(arcs, arc) + late[arcs.head[arc]])
+            through = where(from_bits(detours.picked[arc]), -inf, through)
+            slope = around_tangent(arcs, tangents, arc) + tangents.of_arc[arc]
+            for end in range(2 * arc, 2 * arc + 2):
+                _raise(slack, best, cells.of_arc[end], through, slope)
+        for step in range(cells.sweeps[stretch], cells.sweeps[stretch + 1]):
+            cell, gap = cells.cell[step], cells.gap[step]
+            running = where(from_bits(gap >> 32), -inf, running)
+            running, running_slope = _greater(slack, running, running_slope, best[2 * cell], best[2 * cell + 1])
+            best[2 * cell] = -inf
+            _raise(slack, gaps, gap ^ gap >> 32, running, running_slope)

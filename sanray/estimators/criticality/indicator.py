@@ -6,20 +6,22 @@ from sanray.arrays import Bools, Ints
 from sanray.estimators.support.estimator import Estimator, Outcome
 from sanray.estimators.support.workspace import Workspace, indices
 from sanray.kernels.compiler import kernel
+from sanray.kernels.passes import list_critical
 from sanray.kernels.spans import Indices, Masks
 from sanray.kernels.tally import Tallies, tally_hits
 from sanray.statistics.intervals import Estimates, exactly, probability
 
 
 @kernel
-def _count_critical(critical: Masks, arcs: Indices, columns: Indices, tallies: Tallies) -> None:
-    for k in range(len(arcs)):
-        tally_hits(tallies, columns[k], critical[arcs[k]])
+def _count_critical(critical: Masks, arcs: Indices, columns: Indices, found: Indices, tallies: Tallies) -> None:
+    for at in range(list_critical(critical, arcs, found)):
+        tally_hits(tallies, columns[found[at]], critical[arcs[found[at]]])
 
 
 def count_critical(work: Workspace, positions: Ints, columns: Ints, tallies: Tallies) -> None:
     if len(positions):
-        work.add(_count_critical, work.critical, indices(work.model.graph.gate[positions]), indices(columns), tallies)
+        arcs, found = indices(work.model.graph.gate[positions]), np.zeros(len(positions), np.int32)
+        work.add(_count_critical, work.critical, arcs, indices(columns), found, tallies)
 
 
 class Criticality(Estimator):

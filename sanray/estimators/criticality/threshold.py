@@ -4,30 +4,40 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sanray.arrays import Bools
+from sanray.arrays import Bools, Ints
 from sanray.estimators.criticality.indicator import Criticality, count_critical
 from sanray.estimators.support.estimator import Refusal
-from sanray.estimators.support.formulas import chances
-from sanray.estimators.support.workspace import Workspace, indices
+from sanray.estimators.support.formulas import chances, side
+from sanray.estimators.support.workspace import CHUNK, Workspace, chunks, indices
 from sanray.kernels.compiler import kernel
 from sanray.kernels.curves import curve
-from sanray.kernels.detours import Detours, slackened_threshold
-from sanray.kernels.lanes import to_bits
+from sanray.kernels.detours import Detours, slackened_threshold, threshold
 from sanray.kernels.passes import Slack
-from sanray.kernels.spans import Indices, Table
-from sanray.kernels.tally import Tallies, tally
+from sanray.kernels.program import new_rows
+from sanray.kernels.spans import Indices, Rows, Table
+from sanray.kernels.tally import Tallies, tally_lanes
 
 HELD = "a link into the activity's finish holds its start back, so its duration is on two arcs"
 
 
 @kernel
-def _tally_chances(
+def _standardise_thresholds(detours: Detours, arcs: Indices, frames: Table, rows: Rows) -> None:
+    for k in range(len(arcs)):
+        rows[k] = (threshold(detours, arcs[k]) - frames[2 * k]) * frames[2 * k + 1]
+
+
+@kernel
+def _tally_chances(rows: Rows, columns: Indices, tallies: Tallies) -> None:
+    for k in range(len(columns)):
+        tally_lanes(tallies, columns[k], rows[k], -1, False)
+
+
+@kernel
+def _tally_chances_with_atoms(
     detours: Detours, slack: Slack, arcs: Indices, above: Table, columns: Indices, tallies: Tallies
 ) -> None:
     for k in range(len(arcs)):
-        chance = curve(above, k, slackened_threshold(detours, slack, arcs[k]))
-        if to_bits(chance != 0.0):
-            tally(tallies, columns[k], chance)
+        tally_lanes(tallies, columns[k], curve(above, k, slackened_threshold(detours, slack, arcs[k])), -1, False)
 
 
 class CriticalityThreshold(Criticality):
@@ -44,12 +54,20 @@ class CriticalityThreshold(Criticality):
     def build(self, work: Workspace, tallies: Tallies) -> None:
         model, positions, counted = self.model, self.positions, self.counted
         count_critical(work, positions[counted], counted.nonzero()[0], tallies)
-        continuous = model.continuous[positions]
-        for chosen, slack in ((~counted & continuous, Slack(0.0, 0.0)), (~counted & ~continuous, model.slack)):
-            rows = (chosen & ~model.on_every_path[positions]).nonzero()[0]
-            if len(rows):
-                rows = rows[
-                    np.argsort(model.graph.carrier[positions[rows]])
-                ]  # in the order of the passes, for the cache
-                arcs, above = indices(model.graph.carrier[positions[rows]]), chances(work, positions[rows], above=True)
-                work.add(_tally_chances, work.detours, slack, arcs, above, indices(rows), tallies)
+        varies, continuous = ~counted & ~model.on_every_path[positions], model.continuous[positions]
+        if len(rows := (varies & continuous).nonzero()[0]):
+            self._add_continuous(work, rows[work.by_law(positions[rows])], tallies)
+        if len(rows := (varies & ~continuous).nonzero()[0]):
+            arcs, above = indices(model.graph.carrier[positions[rows]]), chances(work, positions[rows], above=True)
+            work.add(_tally_chances_with_atoms, work.detours, model.slack, arcs, above, indices(rows), tallies)
+
+    def _add_continuous(self, work: Workspace, rows: Ints, tallies: Tallies) -> None:
+        positions, sign, scratch = self.positions[rows], self.model.sign, new_rows(min(CHUNK, len(rows)))
+        frames = work.table(
+            lambda d, _: sign * np.stack([d.standard.location, 1 / d.standard.scale], axis=1), positions
+        )
+        arcs, columns = indices(self.model.graph.carrier[positions]), indices(rows)
+        for chunk in chunks(len(rows)):
+            work.add(_standardise_thresholds, work.detours, arcs[chunk], frames[chunk], scratch)
+            work.add_formula(side(work, above=True), positions[chunk], scratch)
+            work.add(_tally_chances, scratch, columns[chunk], tallies)

@@ -1,6 +1,9 @@
 """The gradient of P(X_i ≥ M_i): f_i(M_i) (dX_i/dθ at M_i − dM_i/dθ) (Wan and Fu; their equation 10 has the sign wrong).
 
 One parameter's whole column of the Jacobian takes one more round of the passes.
+
+Where a density jumps at an edge, M can have an atom right there: a redundant link gives M = 0. The derivative from the
+right then takes the density on the side that M moves to.
 """
 
 from collections.abc import Iterator
@@ -17,7 +20,7 @@ from sanray.estimators.support.rates import SPIKED
 from sanray.estimators.support.workspace import Workspace, indices
 from sanray.kernels.compiler import kernel
 from sanray.kernels.curves import Sums, curve, standardised, summed
-from sanray.kernels.detours import Cells, Detours, threshold
+from sanray.kernels.detours import Cells, Detours, slackened_threshold, threshold
 from sanray.kernels.lanes import from_bits, to_bits, where
 from sanray.kernels.passes import Slack, drawn, sink
 from sanray.kernels.program import new_rows
@@ -37,7 +40,9 @@ from sanray.kernels.tangents import (
 class _Reported(NamedTuple):
     arc: Indices
     density: Table
-    rates: Rows  # f(M)
+    edged: Indices  # whether f may differ on the two sides of M
+    rates: Rows  # two for each: f just below M, and just above
+    places: Rows  # M as a value of Z, on a side where f is not 0
 
 
 class _Scratch(NamedTuple):
@@ -45,6 +50,21 @@ class _Scratch(NamedTuple):
     cells: Rows
     gaps: Rows
     term_of_arc: Indices  # -1 but while a parameter is in hand
+
+
+@kernel
+def _find_rates(detours: Detours, slack: Slack, reported: _Reported) -> None:
+    for k in range(len(reported.arc)):
+        length = threshold(detours, reported.arc[k])
+        if reported.edged[k]:
+            lowered = slackened_threshold(detours, slack, reported.arc[k])
+            raised = slackened_threshold(detours, Slack(-slack.relative, -slack.absolute), reported.arc[k])
+            below, above = curve(reported.density, k, lowered), curve(reported.density, k, raised)
+            length = where(below != 0.0, lowered, raised)
+        else:
+            below = above = curve(reported.density, k, length)
+        reported.rates[2 * k], reported.rates[2 * k + 1] = below, above
+        reported.places[k] = standardised(reported.density, k, length)
 
 
 @kernel
@@ -59,8 +79,6 @@ def _tally_jacobian(
     tallies: Tallies,
 ) -> None:
     arcs, tangents, count = detours.schedule.arcs, scratch.tangents, len(reported.arc)
-    for k in range(count):
-        reported.rates[k] = curve(reported.density, k, threshold(detours, reported.arc[k]))
     for target in range(len(terms.start) - 1):
         seed_tangents(arcs, terms, slope, target, tangents)
         both_tangents(detours.schedule, slack, tangents)
@@ -68,7 +86,8 @@ def _tally_jacobian(
         for term in range(terms.start[target], terms.start[target + 1]):
             scratch.term_of_arc[terms.arc[term]] = term
         for k in range(count):
-            arc, crosses = reported.arc[k], reported.rates[k] != 0.0
+            arc, below, above = reported.arc[k], reported.rates[2 * k], reported.rates[2 * k + 1]
+            crosses = (below != 0.0) | (above != 0.0)
             if not to_bits(crosses):
                 continue
             other = where(
@@ -76,9 +95,8 @@ def _tally_jacobian(
             )
             gain = around_tangent(arcs, tangents, arc) - other
             if scratch.term_of_arc[arc] >= 0:
-                z = standardised(reported.density, k, threshold(detours, arc))
-                gain += summed(slope, scratch.term_of_arc[arc], where(crosses, z, drawn(arcs, arc)))
-            tally(tallies, target * count + k, where(crosses, reported.rates[k] * gain, 0.0))
+                gain += summed(slope, scratch.term_of_arc[arc], where(crosses, reported.places[k], drawn(arcs, arc)))
+            tally(tallies, target * count + k, where(crosses, where(gain > 0.0, below, above) * gain, 0.0))
         for term in range(terms.start[target], terms.start[target + 1]):
             scratch.term_of_arc[terms.arc[term]] = -1
         clear_tangents(terms, target, tangents)
@@ -102,10 +120,12 @@ class CriticalityIpa(CriticalityGradient):
     def build(self, work: Workspace, tallies: Tallies) -> None:
         model, graph = self.model, self.model.graph
         targets, arcs, signs = self.targets.on_arcs()
-        reported = _Reported(
-            indices(graph.carrier[self.reported]), densities(work, self.reported), new_rows(len(self.reported))
-        )
-        pairs = new_rows(2 * len(work.cells.gap)), new_rows(2 * graph.nodes)
+        at = self.reported
+        edged = model.ever(lambda durations: np.minimum(*durations.edge_powers) <= 1)[at] & model.atomic_arcs.any()
+        rows = new_rows(2 * len(at)), new_rows(len(at))
+        reported = _Reported(indices(graph.carrier[at]), densities(work, at), indices(edged), *rows)
+        work.add(_find_rates, work.detours, model.slack, reported)
+        pairs = new_rows(2 * work.cells.count), new_rows(2 * graph.nodes)
         scratch = _Scratch(work.tangents, *pairs, indices(np.full(graph.arcs, -1)))
         terms, slope = Terms(indices(targets.start), indices(arcs)), slopes(work, targets, model.sign * signs)
         work.add(_tally_jacobian, work.detours, work.cells, model.slack, reported, terms, slope, scratch, tallies)

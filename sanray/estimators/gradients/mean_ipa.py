@@ -8,16 +8,34 @@ from sanray.arrays import Bools
 from sanray.estimators.support.estimator import Outcome, Refusal
 from sanray.estimators.support.formulas import slopes
 from sanray.estimators.support.gradients import MeanGradient
+from sanray.estimators.support.targets import Targets
 from sanray.estimators.support.workspace import Workspace, indices
 from sanray.kernels.compiler import kernel
 from sanray.kernels.curves import Sums, summed
 from sanray.kernels.detours import Detours, avoiding
 from sanray.kernels.lanes import from_bits, spread, where
-from sanray.kernels.passes import Arcs, Slack, drawn, least_tied, sink
+from sanray.kernels.passes import Arcs, Slack, drawn, least_tied, list_critical, sink
 from sanray.kernels.spans import Indices, Masks, Rows
-from sanray.kernels.tally import Tallies, tally
+from sanray.kernels.tally import Tallies, tally, tally_lanes
 from sanray.kernels.tangents import Tangents, Terms, clear_tangents, forward_tangents, seed_tangents
 from sanray.statistics.intervals import Estimates
+
+
+@kernel
+def _tally_lone_slopes(
+    arcs: Arcs,
+    critical: Masks,
+    terms: Terms,
+    slope: Sums,
+    columns: Indices,
+    found: Indices,
+    signed: int,
+    tallies: Tallies,
+) -> None:
+    """The usual case, in which each parameter moves one arc."""
+    for at in range(list_critical(critical, terms.arc, found)):
+        k = found[at]
+        tally_lanes(tallies, columns[k], summed(slope, k, drawn(arcs, terms.arc[k])), critical[terms.arc[k]], signed)
 
 
 @kernel
@@ -90,16 +108,28 @@ class MeanIpa(MeanGradient):
     def cost(self) -> float:
         return 0.6 * len(self.targets.position) + self.model.graph.arcs * float(self._tied[1].sum())
 
+    def _may_change_sign(self, targets: Targets) -> bool:
+        motion, support = targets.motion, self.model.space.reference.of_family(lambda family: family.support[0])
+        return bool((motion.shape | (motion.scale & (motion.location | (support[targets.position] < 0)))).any())
+
     def build(self, work: Workspace, tallies: Tallies) -> None:
         (tied, several), slack, sign = self._tied, self.model.slack, self.model.sign
 
         def terms_of(chosen: Bools, factor: float) -> tuple[Terms, Sums, np.ndarray]:
             columns = chosen.nonzero()[0]
             targets, arcs, signs = self.targets.take(columns).on_arcs()
-            return Terms(indices(targets.start), indices(arcs)), slopes(work, targets, factor * signs), indices(columns)
+            return (
+                Terms(indices(targets.start), indices(arcs)),
+                slopes(work, targets, factor * signs.astype(float)),
+                indices(columns),
+            )
 
-        if not tied.all():
-            work.add(_tally_slopes, work.arcs, work.critical, *terms_of(~tied, 1.0), tallies)
+        lone = np.diff(self.targets.on_arcs()[0].start) == 1
+        if (~tied & lone).any():
+            found, signed = np.zeros(len(lone), np.int32), self._may_change_sign(self.targets.take(lone.nonzero()[0]))
+            work.add(_tally_lone_slopes, work.arcs, work.critical, *terms_of(~tied & lone, 1.0), found, signed, tallies)
+        if (~tied & ~lone).any():
+            work.add(_tally_slopes, work.arcs, work.critical, *terms_of(~tied & ~lone, 1.0), tallies)
         if (tied & ~several).any():
             work.add(
                 _tally_one_sided, work.detours, work.critical, slack, sign, *terms_of(tied & ~several, 1.0), tallies

@@ -2,33 +2,49 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from sanray.arrays import Bools, Floats, Ints
 from sanray.estimators.support.model import Model, Pick
-from sanray.kernels.compiler import formula_address
-from sanray.kernels.curves import invert
+from sanray.kernels.compiler import Mapped, formula_address
 from sanray.kernels.detours import Cells, Detours, backward_with_detours, lay_out_cells
 from sanray.kernels.flows import Choices, Flow, choose_arcs
 from sanray.kernels.lanes import WIDTH
 from sanray.kernels.laws import law_named
-from sanray.kernels.passes import Arcs, Schedule, backward, copy_lengths, forward, mark_critical, pick_path
+from sanray.kernels.passes import (
+    Arcs,
+    Schedule,
+    backward,
+    copy_lengths,
+    follow_leads,
+    forward,
+    forward_with_leads,
+    mark_critical,
+    pick_path,
+)
 from sanray.kernels.program import Program, Slot, new_rows
 from sanray.kernels.tally import COLUMN, Tallies
 from sanray.kernels.tangents import Tangents
-from sanray.network.durations import FAMILY_CODES, Durations
+from sanray.network.durations import FAMILY_CODES, KNOWN_FAMILIES, Durations
 from sanray.network.space import Fill
 from sanray.sampling import Sampler
 
 ROW_BYTES = 8 * WIDTH
-_CHUNK = 128  # rows that are drawn and inverted together, while they are in the fastest cache
+CHUNK = 128
+_DENSE = 6
 
 Alter = Callable[[Durations, Ints], Durations]
 
 
 def indices(values: Ints) -> np.ndarray:
     return np.ascontiguousarray(values, np.int32)
+
+
+def chunks(count: int) -> list[slice]:
+    """Rows that go through several stages together, while they are in the fastest cache."""
+    return [slice(first, min(first + CHUNK, count)) for first in range(0, count, CHUNK)]
 
 
 def new_masks(count: int) -> np.ndarray:
@@ -107,26 +123,29 @@ class Workspace:
                 found[fixed] = table.ctypes.data + 8 * table.shape[1] * place.ravel()
         return found
 
+    def by_law(self, positions: Ints) -> Ints:
+        """The order that puts activities of one family together, and otherwise follows the passes."""
+        return np.lexsort((self.model.graph.carrier[positions], self.model.space.reference.family[positions]))
+
+    def add_formula(self, pick: Pick, positions: Ints, rows: Slot | Floats) -> None:
+        """Apply a function of each activity's law to its row, in place. It takes a stage for each run of one family."""
+        family, tables = self.model.space.reference.family[positions], self.law_tables[positions].astype(np.int64)
+        for first, stop in pairwise([0, *(np.diff(family).nonzero()[0] + 1).tolist(), len(positions)]):
+            part = rows.after(first * ROW_BYTES) if isinstance(rows, Slot) else rows[first:]
+            self.add(Mapped(pick(law_named(KNOWN_FAMILIES[family[first]].law))), tables[first:stop], part)
+
     def _draw(self) -> None:
-        graph, durations = self.model.graph, self.model.space.reference
-        in_order = graph.activity[graph.sign > 0]
-        drawn = in_order[durations.family[in_order] != FAMILY_CODES["constant"]]
-        quantiles = np.stack(
-            [
-                addresses(durations, lambda law: law.quantile, durations.family != FAMILY_CODES["constant"]),
-                self.law_tables,
-            ],
-            axis=1,
-        )
-        self.row = np.zeros(len(durations), np.int64)  # row 0 holds zeros
+        drawn = (self.model.space.reference.family != FAMILY_CODES["constant"]).nonzero()[0]
+        drawn = drawn[self.by_law(drawn)]
+        self.row = np.zeros(len(self.model.network), np.int64)  # row 0 holds zeros
         self.draw_rows = 1
         for positions in (drawn[~self.reshaped[drawn]], drawn[self.reshaped[drawn]]):
             self.shared_stages = len(self.program)
             self.row[positions] = self.draw_rows + np.arange(len(positions))
-            for first in range(0, len(positions), _CHUNK):
-                chunk, out = positions[first : first + _CHUNK], self.draws.after((self.draw_rows + first) * ROW_BYTES)
-                self.sampler.add_stages(self.program, chunk, out)
-                self.add(invert, quantiles[chunk], out)
+            for chunk in chunks(len(positions)):
+                out = self.draws.after((self.draw_rows + chunk.start) * ROW_BYTES)
+                self.sampler.add_stages(self.program, positions[chunk], out)
+                self.add_formula(lambda law: law.quantile, positions[chunk], out)
             self.draw_rows += len(positions)
 
     def _affine(self, removed: Ints) -> Floats:
@@ -150,10 +169,22 @@ class Workspace:
     def node_rows(self) -> Floats:
         return new_rows(self.model.graph.nodes)
 
+    @property
+    def _dense(self) -> bool:
+        """With many arcs into each node, it pays to visit only the nodes on a longest path."""
+        return self.model.graph.arcs > _DENSE * self.model.graph.nodes
+
+    @cached_property
+    def _leads(self) -> np.ndarray:
+        return new_masks(self.model.graph.arcs)
+
     @cached_property
     def early(self) -> Floats:
         early = self.node_rows()
-        self.add(forward, self.arcs, early)
+        if self._dense:
+            self.add(forward, self.arcs, early)
+        else:
+            self.add(forward_with_leads, self.arcs, early, self._leads)
         return early
 
     @cached_property
@@ -167,7 +198,20 @@ class Workspace:
         return new_masks(self.model.graph.nodes)
 
     @cached_property
+    def picked(self) -> np.ndarray:
+        """The lanes in which each arc lies on one chosen longest path."""
+        picked, early = new_masks(self.model.graph.arcs), self.early
+        if self._dense:
+            self.add(pick_path, self.arcs, early, self.node_masks, picked)
+        else:
+            self.add(follow_leads, self.arcs, self._leads, self.node_masks, picked)
+        return picked
+
+    @cached_property
     def critical(self) -> np.ndarray:
+        """The same for any longest path."""
+        if not self._dense and not self.model.tying_arcs.any():
+            return self.picked
         critical = new_masks(self.model.graph.arcs)
         self.add(mark_critical, self.arcs, self.early, self.model.slack, self.node_masks, critical)
         return critical
@@ -178,11 +222,8 @@ class Workspace:
 
     @cached_property
     def detours(self) -> Detours:
-        detours = Detours(
-            Schedule(self.arcs, self.early, self.node_rows()), new_masks(self.model.graph.arcs), self.node_rows()
-        )
-        self.add(pick_path, self.arcs, self.early, self.node_masks, detours.picked)
-        self.add(backward_with_detours, detours, self.cells, new_rows(len(self.cells.gap), -np.inf))
+        detours = Detours(Schedule(self.arcs, self.early, self.node_rows()), self.picked, self.node_rows())
+        self.add(backward_with_detours, detours, self.cells, new_rows(self.cells.count, -np.inf))
         return detours
 
     def without(self, cutset: Ints) -> Schedule:
