@@ -54,6 +54,8 @@ def _cells(values: Any) -> Iterable[str]:
     kinds = set(map(type, values))
     if kinds == {Number}:
         return values
+    if kinds <= {float}:
+        return ["" if text == "nan" else Number(text.removesuffix(".0")) for text in map(repr, values)]
     if kinds == {str} and all(map(str.isascii, values)):
         return map(str.strip, values)
     if kinds <= {list, tuple}:
