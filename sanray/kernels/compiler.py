@@ -26,14 +26,14 @@ from sanray.kernels.spans import TABLE, Span, make_span
 Kernel: TypeAlias = Any
 
 _INT64 = ir.IntType(64)
+_OPTIONS = {"error_model": "numpy", "forceinline": True}
 _lock = threading.RLock()
 _entry_points: dict[Kernel, Any] = {}
 
 
 def kernel(function: Callable[..., Any]) -> Kernel:
     """Make a function callable from other kernels, which inline it, and usable as a stage or a formula."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(error_model="numpy", **options)(function)
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
 def _numba_type(annotation: Any) -> types.Type:
@@ -148,10 +148,10 @@ def _compile(body: Kernel, template: Any, signature: Any, **helpers: Any) -> Any
             try:
                 # A full disk or a damaged cache file costs time, and no more.
                 with contextlib.suppress(Exception):
-                    return numba.cfunc(signature, cache=True, error_model="numpy")(entry)
+                    return numba.cfunc(signature, cache=True, **_OPTIONS)(entry)
             finally:
                 numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
-        return numba.cfunc(signature, error_model="numpy")(entry)
+        return numba.cfunc(signature, **_OPTIONS)(entry)
 
 
 def stage_address(stage: Kernel) -> int:

@@ -111,7 +111,7 @@ for _name, _symbol in (("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">="), ("e
     _define_binary([getattr(operator, _name)], _comparison(_symbol), compares=True)
 
 
-def _call(builder: Any, name: str, *values: Any) -> Any:
+def call_llvm(builder: Any, name: str, *values: Any) -> Any:
     kind = values[0].type
     signature = ir.FunctionType(kind, [kind] * len(values))
     return builder.call(
@@ -126,7 +126,7 @@ def _define_unary(function: Any, emit: Callable[..., Any]) -> None:
 
 _define_unary(operator.neg, lambda builder, x: builder.fneg(x))
 _define_unary(operator.invert, lambda builder, x: builder.not_(x))
-_define_unary(abs, lambda builder, x: _call(builder, "fabs", x))
+_define_unary(abs, lambda builder, x: call_llvm(builder, "fabs", x))
 
 
 def _on_lanes(kinds: tuple[types.Type, ...], emit: Callable[..., Any]) -> Any:
@@ -146,17 +146,17 @@ def spread(typing: Any, x: Any) -> Any:
 @intrinsic
 def fma(typing: Any, x: Any, y: Any, z: Any) -> Any:
     """x × y + z, rounded once."""
-    return _on_lanes((x, y, z), lambda builder, *values: _call(builder, "fma", *values))
+    return _on_lanes((x, y, z), lambda builder, *values: call_llvm(builder, "fma", *values))
 
 
 @intrinsic
 def sqrt(typing: Any, x: Any) -> Any:
-    return _on_lanes((x,), lambda builder, x: _call(builder, "sqrt", x))
+    return _on_lanes((x,), lambda builder, x: call_llvm(builder, "sqrt", x))
 
 
 @intrinsic
 def floor(typing: Any, x: Any) -> Any:
-    return _on_lanes((x,), lambda builder, x: _call(builder, "floor", x))
+    return _on_lanes((x,), lambda builder, x: call_llvm(builder, "floor", x))
 
 
 @intrinsic

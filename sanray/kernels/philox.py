@@ -26,12 +26,25 @@ _TAIL = 1 << 20  # words
 
 
 @kernel
-def _philox(seed: int, keys: Words, cursor: Counts) -> tuple[Words, Words]:
-    """The four output words, two to a lane with the earlier on top. Each quarter of the lanes is one activity."""
+def _address(seed: int, cursor: Counts) -> tuple[Words, Words, Words, Words]:
+    """The key's two words, and the counter's first and last. What the counter has no room for changes the key."""
     number, stream = cursor[REPLICATION] >> 2, cursor[STREAM]
-    seed ^= (cursor[SCRAMBLING] + (stream >> 24 << 32)) * _SCATTER  # what the counter has no room for
-    a, b, c, d = quarter_range() + number, keys, keys >> 32, (keys & 0) + (number >> 32 & 0xFF | stream << 8)
-    key_0, key_1 = seed, seed >> 32
+    seed ^= (cursor[SCRAMBLING] + (stream >> 24 << 32)) * _SCATTER
+    # Lanes that differ, if only in bits that mean nothing, stay in vector registers; equal ones are broadcast anew.
+    unequal = quarter_range() << 32
+    return (
+        unequal + seed,
+        unequal + (seed >> 32),
+        quarter_range() + number,
+        unequal + (number >> 32 & 0xFF | stream << 8),
+    )
+
+
+@kernel
+def _philox(address: tuple[Words, Words, Words, Words], keys: Words) -> tuple[Words, Words]:
+    """The four output words, two to a lane with the earlier on top. Each quarter of the lanes is one activity."""
+    key_0, key_1, a, d = address
+    b, c = keys, keys >> 32
     for _ in range(_ROUNDS - 1):
         first, second = (a & LOW_HALF) * _MULTIPLIER_0, (c & LOW_HALF) * _MULTIPLIER_1
         a, b, c, d = second >> 32 ^ (b ^ key_0), second, first >> 32 ^ (d ^ key_1), first
@@ -54,19 +67,19 @@ def _in_tail(words: Shorts) -> Any:
 def uniforms(seed: int, key: Any, cursor: Counts) -> Lanes:
     """The draws of the activity `key` in the group of replications that `cursor` names."""
     keys = quarters(key, key, key, key)
-    words = quarter_of(_philox(seed, keys, cursor), 0)
+    words = quarter_of(_philox(_address(seed, cursor), keys), 0)
     if not to_bits(_in_tail(words)):
         return _coarse(words)
-    more = from_unsigned(quarter_of(_philox(~seed, keys, cursor), 0) >> 12)
+    more = from_unsigned(quarter_of(_philox(_address(~seed, cursor), keys), 0) >> 12)
     return where(_in_tail(words), fma(from_unsigned(words), 2.0**-32, fma(more, 2.0**-52, 2.0**-53)), _coarse(words))
 
 
 @kernel
 def _fill(seed: int, keys: Keys, places: Any, scattered: bool, cursor: Counts, out: Rows) -> None:
-    last = len(keys) - 1
+    address, last = _address(seed, cursor), len(keys) - 1
     for row in range(0, len(keys), 4):
         rows = row, min(row + 1, last), min(row + 2, last), min(row + 3, last)
-        state = _philox(seed, quarters(keys[rows[0]], keys[rows[1]], keys[rows[2]], keys[rows[3]]), cursor)
+        state = _philox(address, quarters(keys[rows[0]], keys[rows[1]], keys[rows[2]], keys[rows[3]]))
         words = quarter_of(state, 0), quarter_of(state, 1), quarter_of(state, 2), quarter_of(state, 3)
         for at in range(4):
             out[places[rows[at]] if scattered else rows[at]] = _coarse(words[at])

@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from sanray.kernels.lanes import LANES, WIDTH, Vector, widen
+from sanray.kernels.lanes import LANES, WIDTH, Vector, call_llvm, widen
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 
@@ -74,7 +74,8 @@ def _type_write(context: Any) -> Any:
 def _write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     span, _, kind = signature.args
     if isinstance(span.item, Vector):
-        item = widen(context, builder, values[2], kind, span.item)
+        # The fence keeps `row = maximum(x, row)` from becoming a masked store, which stalls the next load of that row.
+        item = call_llvm(builder, "arithmetic.fence", widen(context, builder, values[2], kind, span.item))
     else:
         item = context.cast(builder, values[2], kind, span.item)
     builder.store(item, _pointer(context, builder, signature.args, values), align=_alignment(span))
