@@ -1,5 +1,6 @@
 """Points of one variant that are simulated together, from their first block to their last."""
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,10 @@ from sanray.arrays import Floats, Ints
 from sanray.execution.units import Reply, Unit, settle
 from sanray.execution.workload import Task
 from sanray.statistics.partial import Partial
+
+# With a tolerance, blocks that may turn out needless are handed out up to these multiples of what has been judged.
+CAUTIOUS_LEAD = 1.25
+IDLE_LEAD = 4.0  # for workers that have nothing else to do
 
 _SHARING_POINTS = 8  # more than these gain little more from sharing their draws
 _MOST_ROWS = 2**16
@@ -41,14 +46,14 @@ class Batch:
         self.in_flight = 0
         self.suspect = False  # a part of a batch that failed
         self.unsaved = False
-        self._early: dict[int, Partial] = {}  # blocks that came before their turn, by their start
+        self._early: dict[int, Sequence[Partial]] = {}  # replies that came before their turn, by their start
 
     @property
     def folded(self) -> int:
         return 0 if self.state is None else self.state.n
 
     @property
-    def unfolded_blocks(self) -> int:
+    def unfolded_units(self) -> int:
         return self.in_flight + len(self._early)
 
     @property
@@ -70,9 +75,12 @@ class Batch:
             stop, budget = goal.n, sizes.usual / plan.cost
         elif start == 0 and self.seconds_left <= sizes.longest:
             stop = goal.n
-        elif start == 0:
-            affordable = min(sizes.usual / (plan.cost * len(self.points)), goal.last_boundary)
-            while plan.block_end(stop) <= affordable:
+        else:
+            reach = min(start + sizes.usual / (plan.cost * len(self.points)), goal.n)
+            if goal.tolerance is not None:
+                reach = min(reach, CAUTIOUS_LEAD * self.folded)
+            blocks = _MOST_BYTES / (len(self.points) * plan.partial_bytes) if start else np.inf
+            while (blocks := blocks - 1) >= 1 and plan.block_end(stop) <= reach:
                 stop = plan.block_end(stop)
         self.sent = stop
         self.in_flight += 1
@@ -81,19 +89,24 @@ class Batch:
     def receive(self, unit: Unit, reply: Reply) -> list[Reply]:
         """Fold what can be folded. Returns the replies that hold finished points."""
         self.in_flight -= 1
-        if unit.start == 0:
-            replies = [self._adopt(reply)]
+        replies = []
+        if unit.start:
+            self._early[unit.start] = reply.blocks
+        else:
+            replies.append(self._adopt(reply))
             if unit.goal.tolerance is not None:  # the worker chose where to stop
                 self.sent = self.folded
-        else:
-            assert reply.state is not None
-            self._early[unit.start], replies = reply.state, []
-        while (state := self.state) is not None and state.n in self._early:
-            block = self._early.pop(state.n)
-            if len(block.points) > len(state.points):
-                block = block.take(np.searchsorted(block.points, state.points))
-            replies.append(self._adopt(settle(self.task.plan, self.task.goal, state.merge(block), state)))
+        while self.state is not None and self.state.n in self._early:
+            replies += self._fold(self._early.pop(self.state.n))
         return [reply for reply in replies if reply.finished]
+
+    def _fold(self, blocks: Sequence[Partial]) -> Iterator[Reply]:
+        for block in blocks:
+            if (state := self.state) is None:
+                return
+            if len(block.points) > len(state.points):  # some have met the tolerance since it was handed out
+                block = block.take(np.searchsorted(block.points, state.points))
+            yield self._adopt(settle(self.task.plan, self.task.goal, state.merge(block), state))
 
     def settle_restored(self) -> list[Reply]:
         """A state from the disk may need no further block."""

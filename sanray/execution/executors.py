@@ -44,16 +44,16 @@ def _answer(plan: "Plan", ticket: Ticket) -> Answer:
 
 
 class Inline:
-    """Threads of this process; with one worker, the calling thread."""
+    """Threads of this process, or the calling thread if there is one worker and it need not be in the background."""
 
-    def __init__(self, workers: int) -> None:
+    def __init__(self, workers: int, background: bool = False) -> None:
         self.workers = self.expected_workers = workers
         self.slots = 1 if workers == 1 else 2 * workers
         self._answers: queue.SimpleQueue[Answer] = queue.SimpleQueue()
         # A plan that has run holds buffers, and a sweep may have thousands of plans. A copy starts without any.
         self._working_copy = functools.lru_cache(_PLANS_IN_USE)(copy.copy)
         self._pool = None
-        if workers > 1:
+        if workers > 1 or background:
             from concurrent.futures import ThreadPoolExecutor
 
             self._pool = ThreadPoolExecutor(workers, thread_name_prefix="sanray")

@@ -24,8 +24,6 @@ from sanray.request import Options, ParameterAxis, Request
 from sanray.results import columns
 from sanray.results.record import to_text
 
-MOST_VARIANTS = 100_000
-
 _REQUEST_KEYS = ("sense", "sampler", "seed", "common_random_numbers")
 _OPTION_KEYS = tuple(f"options.{field.name}" for field in dataclasses.fields(Options))
 _PLAIN_KEYS = ("network", "uncertainty", "sheet", "n", "tolerance", *_REQUEST_KEYS, *_OPTION_KEYS)
@@ -116,10 +114,10 @@ class Grid:
         strides = [prod(later.steps for later in study.axes[place + 1 :]) for place in range(len(study.axes))]
         self._dimensions = [_Dimension(*pair, self.sources) for pair in zip(study.axes, strides, strict=True)]
         self.variant_count = prod(len(dimension.kinds) for dimension in self._dimensions)
-        if self.variant_count > MOST_VARIANTS:
+        if self.variant_count > limits.VARIANTS:
             raise InputError(
                 f"The sweep has {self.variant_count:,} combinations of keys other than parameters, "
-                f"and the limit is {MOST_VARIANTS:,}."
+                f"and the limit is {limits.VARIANTS:,}."
             )
         self.column_names = columns.axis_names(self.keys, SCHEMA.names) if self.keys else ()
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sanray.errors import InputError
 from sanray.execution.backlog import Backlog
-from sanray.execution.batches import Batch, Sizes
+from sanray.execution.batches import CAUTIOUS_LEAD, IDLE_LEAD, Batch, Sizes
 from sanray.execution.failures import Failure, RunError
 from sanray.execution.stores import Store
 from sanray.execution.units import Reply, Unit
@@ -19,10 +19,7 @@ LONGEST_UNIT_SECONDS = 4.0
 SHORTEST_UNIT_SECONDS = 0.02
 ATTEMPTS = 4
 MOST_FAILED_POINTS = 3
-
-# With a tolerance, blocks that may turn out needless are handed out up to these multiples of what has been judged.
-_CAUTIOUS_LEAD = 1.25
-_IDLE_LEAD = 4.0
+_UNITS_A_SECOND = 250  # with more workers than this units grow, to leave the driver time to spare
 
 log = logging.getLogger("sanray")
 
@@ -94,15 +91,15 @@ class Scheduler:
     def _sizes(self, workers: int) -> Sizes:
         """Units shrink towards the end, so that the workers finish together."""
         share = LONGEST_UNIT_SECONDS if workers == 1 else (self.seconds_left - self._flying_seconds) / (2 * workers)
-        share = max(share, SHORTEST_UNIT_SECONDS)
-        return Sizes(min(share, UNIT_SECONDS), min(share, LONGEST_UNIT_SECONDS))
+        longest = min(max(share, SHORTEST_UNIT_SECONDS), LONGEST_UNIT_SECONDS)
+        return Sizes(min(longest, UNIT_SECONDS * max(1.0, workers / _UNITS_A_SECOND)), longest)
 
     def _next_new(self, workers: int) -> Ticket | None:
         sizes = self._sizes(workers)
-        while (batch := self._pick(self._ready, _CAUTIOUS_LEAD, sizes, workers)) is None and self._backlog.points:
+        while (batch := self._pick(self._ready, CAUTIOUS_LEAD, sizes, workers)) is None and self._backlog.points:
             self._admit(self._backlog.take(sizes, workers))
         if batch is None and self.in_flight < workers:
-            batch = self._pick(self._speculative, _IDLE_LEAD, sizes, workers)
+            batch = self._pick(self._speculative, IDLE_LEAD, sizes, workers)
         if batch is None:
             return None
         unit = batch.next_unit(sizes)
@@ -116,7 +113,7 @@ class Scheduler:
             batch = next(iter(queue))
             goal = batch.task.goal
             # A slow block holds up the fold, and the blocks after it must not pile up without end.
-            if batch.sent >= goal.n or batch.unfolded_blocks >= 8 * workers:
+            if batch.sent >= goal.n or batch.unfolded_units >= 8 * workers:
                 del queue[batch]
             elif goal.tolerance is None and batch.in_flight:
                 return batch
@@ -124,7 +121,7 @@ class Scheduler:
                 if batch.sent < lead * batch.folded and batch.fitting(sizes) >= len(batch.points):
                     return batch
                 del queue[batch]
-            elif batch.sent and not batch.unfolded_blocks and 2 * batch.fitting(sizes) <= len(batch.points):
+            elif batch.sent and not batch.unfolded_units and 2 * batch.fitting(sizes) <= len(batch.points):
                 self._replace(batch, batch.split(-(-len(batch.points) // batch.fitting(sizes))))
             else:
                 return batch

@@ -4,6 +4,7 @@ A point's statistics are always its blocks, folded from the left, and its tolera
 Who does that, and in what company, therefore changes no bit.
 """
 
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ class Goal(NamedTuple):
 
 
 class Unit(NamedTuple):
-    """Some points, and either their first blocks (`start` is 0) or one later block."""
+    """Some points, and either their first blocks (`start` is 0) or some later ones."""
 
     points: Ints
     values: Floats
@@ -41,6 +42,7 @@ class Reply(NamedTuple):
     finished: list[Finished]
     kept: Partial | None  # for finished points: see `Goal.keep`
     state: Partial | None  # for the points that go on
+    blocks: Sequence[Partial] = ()  # later blocks come back one by one, since only the reducer can fold them
 
 
 def settle(plan: "Plan", goal: Goal, state: Partial, before: Partial | None) -> Reply:
@@ -67,10 +69,16 @@ def _subset(state: Partial, chosen: np.ndarray) -> Partial | None:
     return state.take(np.flatnonzero(chosen)) if chosen.any() else None
 
 
+def _blocks(plan: "Plan", start: int, stop: int) -> Iterator[tuple[int, int]]:
+    while start < stop:
+        yield start, min(plan.block_end(start), stop)
+        start = plan.block_end(start)
+
+
 def perform(plan: "Plan", unit: Unit) -> Reply:
     points, values, start, stop, goal, budget = unit
     if start:
-        return Reply([], None, plan.simulate(points, values, start, stop))
+        return Reply([], None, None, [plan.simulate(points, values, *block) for block in _blocks(plan, start, stop)])
     finished: list[Finished] = []
     reply = Reply(finished, None, None)
     while start < stop:

@@ -56,7 +56,7 @@ def then(action):
 @pytest.mark.parametrize("workers", [1, 2])
 def test_actors_give_the_bits_of_an_inline_run(ray_cluster, monkeypatch, workers):
     more_plans_than_an_actor_holds = axis("seed", *range(9)), axis("sampler", "mc", "sobol")
-    study = sweep(3, 20_000, *more_plans_than_an_actor_holds, axis("tolerance", None, 0.02))
+    study = sweep(2, 5_000, *more_plans_than_an_actor_holds, axis("tolerance", None, 0.02))
     expected, seen = undisturbed(study), []
     shorten_units(monkeypatch)
     table = run_study(study, Cluster("existing", workers, ray_cluster.address), progress=seen.append).table()

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from sanray.execution import Cluster, RunError, run_study, stored_study
+from sanray.execution.remote import executor
 from tests.cluster import driver
 from tests.cluster.machine import alive, can_close_network, descendants, title, wait_for
 from tests.execution.studies import files_of, shorten_units, undisturbed
@@ -66,3 +67,12 @@ def test_a_dead_head_gives_one_error_and_the_same_call_resumes(undisturbed_run, 
     assert files_of(tmp_path) == files_of(undisturbed_run)
     assert len(started) > 3 and not alive(started)
     assert dict(os.environ) == environment and ("ray" in sys.modules) == had_ray
+
+
+def test_threads_begin_a_long_run_while_ray_starts(undisturbed_run, tmp_path, monkeypatch):
+    shorten_units(monkeypatch, 0.02)
+    monkeypatch.setattr(executor, "HEAD_START_SECONDS", 0.5)
+    seen = []
+    run_study(stored_study(undisturbed_run), Cluster("local", 2), tmp_path, seen.append)
+    assert any(step.fraction > 0 and step.workers == 0 for step in seen)
+    assert files_of(tmp_path) == files_of(undisturbed_run)

@@ -92,8 +92,8 @@ def first_units(study, workers, count):
 
 
 def test_one_long_point_keeps_a_thousand_workers_busy():
-    tickets = first_units(lasting(3000, points=1), workers=1000, count=2000)
-    assert all(0.1 < ticket.seconds <= scheduler.LONGEST_UNIT_SECONDS for ticket in tickets[5:])
+    tickets = first_units(lasting(30_000, points=1), workers=1000, count=2000)
+    assert all(2 < ticket.seconds < 1.01 * scheduler.LONGEST_UNIT_SECONDS for ticket in tickets)
     assert [ticket.unit.start for ticket in tickets[1:]] == [ticket.unit.stop for ticket in tickets[:-1]]
 
 

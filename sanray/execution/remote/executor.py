@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from sanray.errors import InputError
 from sanray.execution.cpus import usable_cpus
-from sanray.execution.executors import Answer
+from sanray.execution.executors import Answer, Inline
 from sanray.execution.failures import Failure, RunError
 from sanray.execution.remote import messages
 from sanray.execution.remote.links import ChildLink, Link, ThreadLink
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 HANG_SECONDS = 30.0
 IDLE_SECONDS = 5.0
 SILENCE_SECONDS = 120.0  # after which Ray's head counts as dead; its start may take that long on a slow file system
+HEAD_START_SECONDS = 20.0  # with this much work, threads begin on it while a local Ray starts
 
 log = logging.getLogger("sanray")
 
@@ -44,7 +45,9 @@ class Remote:
         self._link.send(messages.Settings(most_workers, HANG_SECONDS, IDLE_SECONDS))
         self._shipped: set[int] = set()
         self._silence = 0.0
-        self.workers, self.expected_workers, self.slots = 0, 1, 0
+        self._spare_cpus = (most_workers or 1) - 1 if self._local else 0  # Ray's start keeps about one busy
+        self._threads: Inline | None = None
+        self.workers, self.expected_workers, self.slots = 0, self._spare_cpus + 1, 0
 
     def prepare(self, plans: Sequence["Plan"]) -> None:
         if self._local:  # or every actor would compile the same kernels
@@ -54,8 +57,13 @@ class Remote:
 
     def want(self, workers: int, seconds: float) -> None:
         self._link.send(messages.Demand(workers, seconds))
+        if self._spare_cpus and self._threads is None and seconds >= HEAD_START_SECONDS:
+            self._threads, self.slots = Inline(self._spare_cpus, background=True), self._spare_cpus
 
     def submit(self, ticket: Ticket) -> None:
+        if self._threads is not None and self._spare_cpus:
+            self._threads.submit(ticket)
+            return
         task = ticket.batch.task
         if task.plan_number not in self._shipped:
             self._shipped.add(task.plan_number)
@@ -64,6 +72,8 @@ class Remote:
         self._link.send(messages.Work(ticket.number, task.plan_number, payload, ticket.seconds, ticket.attempt))
 
     def collect(self, timeout: float) -> list[Answer]:
+        if self._threads is not None and (answers := self._threads.collect(0)):
+            return answers
         started = time.monotonic()
         message = self._link.receive(timeout)
         waited = min(time.monotonic() - started, timeout)  # time spent suspended is no silence
@@ -74,7 +84,9 @@ class Remote:
             case messages.Lost(number, cause):
                 return [(number, Failure(cause))]
             case messages.Census(running, expected):
-                self.workers, self.expected_workers, self.slots = running, max(expected, 1), 2 * running
+                self.workers, self.expected_workers = running, max(expected, 1)
+                if running or not self._spare_cpus:
+                    self.slots, self._spare_cpus = 2 * running, 0
             case messages.Note(text):
                 log.info("%s", text)
             case messages.Fatal(text):
@@ -85,3 +97,5 @@ class Remote:
 
     def close(self) -> None:
         self._link.close()
+        if self._threads is not None:
+            self._threads.close()

@@ -39,6 +39,7 @@ def local_environment(folder: Path) -> dict[str, str]:
         **_LOOPBACK,
         "HOME": str(folder),
         "PYTHONUSERBASE": site.getuserbase(),  # it hangs on the real HOME
+        "RAY_gcs_rpc_server_reconnect_timeout_s": "3",  # nothing restarts a dead head here, so do not wait a minute
         "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN_PATH": str(folder / "token"),
     }
