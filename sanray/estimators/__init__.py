@@ -47,9 +47,9 @@ MEASURES = {
     "criticality": Measure(
         ("activity",),
         {
-            "threshold": "criticality.threshold:CriticalityThreshold",
             "conditional": "criticality.conditional:CriticalityConditional",
             "indicator": "criticality.indicator:CriticalityIndicator",
+            "threshold": "criticality.threshold:CriticalityThreshold",
             "cutset": "criticality.cutset:CriticalityCutset",
         },
     ),
