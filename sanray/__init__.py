@@ -34,6 +34,7 @@ _HOMES = {
     "describe": "sanray.api.analysis",
     "estimate": "sanray.api.runs",
     "load": "sanray.readers",
+    "plot": "sanray.figures",
     "read": "sanray.results",
     "replay": "sanray.api.replay",
     "solve": "sanray.api.analysis",
@@ -41,19 +42,17 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
-    from sanray import plot
     from sanray.api.analysis import crash, describe, solve
     from sanray.api.replay import replay
     from sanray.api.runs import estimate, sweep
     from sanray.errors import InputError, SanrayWarning
+    from sanray.figures import plot
     from sanray.network.model import Network
     from sanray.readers import load
     from sanray.results import read
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
 
     def __getattr__(name: str) -> object:
-        if name == "plot":
-            return importlib.import_module("sanray.plot")
         if name not in _HOMES:
             raise AttributeError(f"module 'sanray' has no attribute '{name}'")
         globals()[name] = getattr(importlib.import_module(_HOMES[name]), name)

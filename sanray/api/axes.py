@@ -96,6 +96,8 @@ def _is_remark(header: str, cells: list[Any]) -> bool:
 
 
 def _cell(key: str, header: str, cell: Any, folder: Path) -> Any:
+    if cell == "":
+        raise InputError(f"the cell of {header} is empty.")
     if key == "seed" and isinstance(cell, float) and cell >= 2**53:
         raise InputError("a seed in a table must be below 2^53, or it would lose digits.")
     return sources.beside(folder, cell) if key == "network" else _check_of(key)(header, cell)

@@ -7,6 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from sanray.cli import layout
+from sanray.wording import counted, rounded
 
 Row = Mapping[str, Any]
 
@@ -47,7 +48,7 @@ def _label(row: Row) -> str:
 
 
 def _rest(total: int, noun: str) -> list[str]:
-    return [f"... and {layout.counted(total - _ROWS, f'more {noun}')} in the table"] * (total > _ROWS)
+    return [f"... and {counted(total - _ROWS, f'more {noun}')} in the table"] * (total > _ROWS)
 
 
 def describe_text(table: pa.Table) -> str:
@@ -131,11 +132,11 @@ def _across_points(table: pa.Table, axes: Sequence[str]) -> list[str]:
         (layout.shortened(axis), [layout.shortened(str(at[axis]), 30) for at in shown.values()]) for axis in axes
     ]
     columns += [(name, _numbers(at[f"of {name}"] for at in shown.values())) for name in _ACROSS_POINTS]
-    return [layout.counted(points, "point"), *layout.table(columns), *_rest(points, "point")]
+    return [counted(points, "point"), *layout.table(columns), *_rest(points, "point")]
 
 
 def _with_interval(row: Row) -> tuple[str, str]:
-    estimate, low, high = (layout.rounded(row[name], row["stderr"]) for name in ("estimate", "ci_low", "ci_high"))
+    estimate, low, high = (rounded(row[name], row["stderr"]) for name in ("estimate", "ci_low", "ci_high"))
     return estimate, f"{low} to {high}{'' if row['reliable'] else ' (not reliable)'}"
 
 
@@ -146,7 +147,7 @@ def solve_text(table: pa.Table) -> str:
     lines = [f"{layout.harmless(row['wrt'])} = {estimate} gives {subject} = {row['target']:.10g}"]
     if row["slope"]:
         lines.append(f"95% interval: {interval}. Slope there: {row['slope']:.3g}.")
-    work = f"{layout.counted(row['evaluations'], 'evaluation')} of {layout.counted(row['n'], 'replication')}"
+    work = f"{counted(row['evaluations'], 'evaluation')} of {counted(row['n'], 'replication')}"
     return "\n".join([*lines, f"{work}, by {row['measure']}/{row['method']}."])
 
 
@@ -160,7 +161,7 @@ def crash_text(table: pa.Table) -> str:
         ("cost", _numbers(row["total_cost"] for row in firsts)),
         (_label(firsts[0]), layout.on_the_point(estimates)),
         ("95% interval", intervals),
-        ("objective", [layout.rounded(row["objective"], row["stderr"]) for row in firsts] * (not budgeted)),
+        ("objective", [rounded(row["objective"], row["stderr"]) for row in firsts] * (not budgeted)),
         ("replications in the search", _numbers(row["replications"] for row in firsts)),
         ("", ["" if row["converged"] else "not converged" for row in firsts]),
     ]
@@ -171,6 +172,6 @@ def crash_text(table: pa.Table) -> str:
         values.append((heading, _numbers(plan[place]["value"] for place in order)))
     if len(plans) == 1:
         values.append(("cost", _numbers(plans[0][place]["cost"] for place in order)))
-    heading = f"Measured on {layout.counted(firsts[0]['n'], 'fresh replication')}"
+    heading = f"Measured on {counted(firsts[0]['n'], 'fresh replication')}"
     lines = [heading, *layout.table(outcome), "", "Values, dearest first", *layout.table(values)]
     return "\n".join([*lines, *_rest(len(plans[0]), "parameter")])

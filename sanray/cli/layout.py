@@ -1,6 +1,5 @@
-"""Text for a terminal: numbers rounded to their errors, aligned tables, and users' words made harmless."""
+"""Text for a terminal: aligned tables, and users' words made harmless."""
 
-import math
 import unicodedata
 from collections.abc import Sequence
 
@@ -30,24 +29,6 @@ def shortened(text: str, most: int = _WIDEST_WORD) -> str:
     return text if len(text) <= most else f"{text[: most - 3 - most // 3]}...{text[-(most // 3) :]}"
 
 
-def rounded(value: float | None, error: float | None) -> str:
-    """The value, down to the second significant digit of its error."""
-    if value is None or math.isnan(value):
-        return "-"
-    if math.isinf(value) or value == 0:
-        return f"{value + 0:g}".replace("-0", "0")
-    if not error or not math.isfinite(error):
-        return f"{value:.12g}"
-    last = max(_exponent(error) - 1, _exponent(value) - 14, min(_exponent(value), 0) - 8)  # a float has 15 digits
-    if (last < -8 and abs(value) < 1e-4) or last > 3:
-        return f"{value:.{max(_exponent(value) - last, 0)}e}"
-    return f"{value:z.{max(-last, 0)}f}"
-
-
-def _exponent(value: float) -> int:
-    return int(f"{value:.1e}".partition("e")[2])
-
-
 def on_the_point(numbers: Sequence[str]) -> list[str]:
     """Pad numbers so that their decimal points line up."""
     parts = [number.partition(".") for number in numbers]
@@ -66,11 +47,6 @@ def table(columns: Sequence[Column]) -> list[str]:
 
 def table_width(columns: Sequence[Column]) -> int:
     return max(map(width, table(columns)), default=0)
-
-
-def counted(count: int, noun: str) -> str:
-    plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
-    return f"{count:,} {noun if count == 1 else plural}"
 
 
 def clock(seconds: float) -> str:

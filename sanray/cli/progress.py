@@ -5,8 +5,9 @@ import time
 from collections.abc import Callable
 
 from sanray.cli.console import Console, columns
-from sanray.cli.layout import clock, counted
+from sanray.cli.layout import clock
 from sanray.execution import Progress
+from sanray.wording import counted
 
 _QUIET_START = 0.5  # seconds; a quick run shows no bar at all
 _FIRST_LINE, _LONGEST_PAUSE = 5.0, 300.0

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from sanray.api.stored import read_chosen
-from sanray.cli import layout
 from sanray.execution import Outcome
+from sanray.wording import rounded
 
 Row = Mapping[str, Any]
 
@@ -97,4 +97,4 @@ def figure(row: Row, value: float | None) -> str:
     """Rounded to the row's standard error, or to its interval where that shows the standard error to flatter."""
     error, low, high = row["stderr"], row["ci_low"], row["ci_high"]
     trusted = (error and row["reliable"]) or low is None or high is None
-    return layout.rounded(value, error if trusted else (high - low) / 4)
+    return rounded(value, error if trusted else (high - low) / 4)

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from sanray.cli import layout, rows
 from sanray.cli.console import columns
-from sanray.cli.layout import Column, counted, shortened
+from sanray.cli.layout import Column, shortened
 from sanray.cli.rows import COMPLETION, MOST_LINES, OTHER_PATHS, SPREAD_LINES, Row, Section
 from sanray.cli.sweep_summary import across_points
 from sanray.execution import Outcome
+from sanray.wording import counted, rounded
 
 _WIDTH = 120  # where there is no terminal
 _LONGEST_PATH = 300
@@ -73,7 +74,7 @@ def _figures(shown: Sequence[Row]) -> list[Column]:
 
     return [
         ("estimate", aligned("estimate")),
-        ("stderr", layout.on_the_point([layout.rounded(row["stderr"], row["stderr"]) for row in shown])),
+        ("stderr", layout.on_the_point([rounded(row["stderr"], row["stderr"]) for row in shown])),
         ("95% interval", [f"{low} to {high}" for low, high in zip(aligned("ci_low"), aligned("ci_high"), strict=True)]),
         ("", ["" if row["reliable"] else "*" for row in shown]),
     ]

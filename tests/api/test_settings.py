@@ -156,7 +156,7 @@ def test_points_are_one_axis_that_comes_first(tmp_path):
 
 def test_points_as_people_type_them(tmp_path):
     file = tmp_path / "points.csv"
-    file.write_text("Scenario,Network,SEED,A2.Mean,N,Params.Theta\nwet,a.csv,1,2,3,4\ndry,fu,5,6,7,8\n")
+    file.write_text("Scenario,Network,SEED,A2.Mean,N,Params.Theta\nwet,a.csv,1,2,3,4\n,fu,5,6,7,8\n")
     (found,) = plain(make_axes(None, file))
     assert list(found) == ["network", "seed", "params.A2.mean", "params.N", "params.Theta"]
     assert found["network"] == [str(tmp_path / "a.csv"), "fu"]
@@ -164,6 +164,11 @@ def test_points_as_people_type_them(tmp_path):
         file.write_text(text)
         with pytest.raises(InputError, match="must be a finite number"):
             make_axes(None, file)
+
+
+def test_a_gap_in_points():
+    with pytest.raises(InputError, match="row 2: the cell of network is empty"):
+        make_axes(None, {"seed": [1, 2], "network": ["fu", ""]})
 
 
 def test_a_seed_in_a_table_loses_no_digits():

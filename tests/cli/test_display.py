@@ -11,6 +11,7 @@ from sanray.cli.summary import summary
 from sanray.engine.table import SCHEMA
 from sanray.execution import Outcome, Progress
 from sanray.network.model import Activity, Network
+from sanray.wording import rounded
 
 
 @pytest.mark.parametrize(
@@ -34,12 +35,12 @@ from sanray.network.model import Activity, Network
     ],
 )
 def test_rounding(value, error, text):
-    assert layout.rounded(value, error) == text
+    assert rounded(value, error) == text
 
 
 @given(st.floats(-1e30, 1e30), st.floats(1e-30, 1e30))
 def test_rounding_loses_a_twentieth_of_the_error_at_most(value, error):
-    assert abs(float(layout.rounded(value, error)) - value) <= max(0.051 * error, 1e-8 * abs(value))
+    assert abs(float(rounded(value, error)) - value) <= max(0.051 * error, 1e-8 * abs(value))
 
 
 def test_wide_letters_line_up():
