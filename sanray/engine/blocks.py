@@ -1,11 +1,13 @@
-"""How replications are divided into blocks, and blocks into sections. Neither depends on the cluster, the clock or n."""
+"""How replications are divided into blocks, and blocks into sections. Neither depends on cluster, clock or n."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from sanray.kernels.lanes import WIDTH
 
 _FIRST = 1024
+_FIRST_SECTION = 256  # a shorter one would cost more to start than to run
 _SECONDS = 1.0
 
 
@@ -24,7 +26,7 @@ class Blocks:
         while self._largest * 2 * cost <= _SECONDS:
             self._largest *= 2
         self._first = self._smallest
-        while self._first < min(_FIRST, self._largest):
+        while self._first < min(max(_FIRST, _FIRST_SECTION * sections), self._largest):
             self._first *= 2
 
     def rounded(self, n: int) -> int:
@@ -46,4 +48,4 @@ class Blocks:
             return [Section(start // count, (stop - start) // count, scrambling) for scrambling in range(count)]
         groups = -(-(stop - start) // WIDTH)
         edges = [min(start + WIDTH * (groups * section // count), stop) for section in range(count + 1)]
-        return [Section(first, end - first, 0) for first, end in zip(edges, edges[1:], strict=False)]
+        return [Section(first, end - first, 0) for first, end in pairwise(edges)]

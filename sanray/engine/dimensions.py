@@ -7,8 +7,11 @@ import numpy as np
 
 from sanray.arrays import Ints
 from sanray.engine.pilot import PilotRun
+from sanray.engine.runner import Runner
 from sanray.estimators.support.estimator import Estimator
 from sanray.estimators.support.model import Model
+from sanray.estimators.support.workspace import Workspace
+from sanray.sampling import Sampler
 from sanray.sampling.keys import KeyArray
 
 _PILOT = 1024
@@ -16,7 +19,11 @@ _PILOT = 1024
 
 def rank_activities(model: Model, keys: KeyArray) -> Ints:
     """The random activities, those that matter most first: by variance × how often a pilot finds them critical."""
-    pilot = PilotRun(model, keys, _PILOT, with_critical=True).run(np.zeros(1, np.int64), model.space.middle[None])
+    work = Workspace(model, Sampler(model.request.seed, keys))
+    pilot_run, middle = PilotRun(work, _PILOT, with_critical=True), model.space.middle[None]
+    runner = Runner(work)
+    runner.at(np.zeros(1, np.int64), middle)
+    pilot = pilot_run.run(runner, middle)
     hits = np.bitwise_count(pilot.critical[0]).sum(axis=0)[model.graph.carrier]
     sd = model.space.reference.sd
     order = np.lexsort((keys, -(hits + 0.1) * sd * sd))

@@ -4,34 +4,36 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sanray.arrays import Floats, Ints
+from sanray.arrays import Floats
 from sanray.engine.runner import Runner
 from sanray.estimators.support.estimator import Estimator, Pilot
-from sanray.estimators.support.model import Model
 from sanray.estimators.support.workspace import Workspace
 from sanray.kernels.lanes import WIDTH
 from sanray.kernels.records import record_masks, record_rows
-from sanray.sampling import Sampler
-from sanray.sampling.keys import KeyArray, for_purpose
 from sanray.statistics.quantiles import PILOT
+
+_SCRAMBLING = 2**31 - 1  # no run has it, and every sampler's draws are independent between scramblings
 
 
 class PilotRun:
-    def __init__(self, model: Model, keys: KeyArray, size: int, with_critical: bool) -> None:
-        self.model, self.size = model, size
-        work = Workspace(model, Sampler(model.request.seed, for_purpose(keys, "pilot")))
-        work.add(record_rows, work.completion, work.cursor, work.settled("completions"))
-        if with_critical:
-            work.add(record_masks, work.critical, work.cursor, work.settled("critical"))
-        self._arcs = model.graph.arcs if with_critical else 0
-        self._runner = Runner(work)
+    """It borrows the first stages of a program, and adds `recording` ones that the run proper leaves out."""
 
-    def run(self, points: Ints, values: Floats) -> Pilot:
-        shape = len(points), self.size // WIDTH
-        memory = {"completions": np.empty((*shape, WIDTH)), "critical": np.empty((*shape, self._arcs), np.uint16)}
-        self._runner.at(points, values)
-        self._runner.run(0, self.size, memory, records=tuple(memory))
-        return Pilot(values, self.model.sign * memory["completions"].reshape(len(points), -1), memory["critical"])
+    def __init__(self, work: Workspace, size: int, with_critical: bool) -> None:
+        completion, critical = work.completion, work.critical if with_critical else None
+        first = len(work.program)
+        work.add(record_rows, completion, work.cursor, work.settled("completions"))
+        if with_critical:
+            work.add(record_masks, critical, work.cursor, work.settled("critical"))
+        self.recording, self._size = range(first, len(work.program)), size
+        self._arcs = work.model.graph.arcs if with_critical else 0
+
+    def run(self, runner: Runner, values: Floats) -> Pilot:
+        """For the points that the runner is at."""
+        shape = len(values), self._size // WIDTH
+        completions, critical = np.empty((*shape, WIDTH)), np.empty((*shape, self._arcs), np.uint16)
+        runner.aim({"completions": completions, "critical": critical})
+        runner.run(0, self._size, _SCRAMBLING, range(self.recording.stop, len(runner.work.program)))
+        return Pilot(values, runner.work.model.sign * completions.reshape(len(values), -1), critical)
 
 
 def settle(estimators: Sequence[Estimator], pilot: Pilot) -> dict[str, np.ndarray]:

@@ -86,7 +86,7 @@ class Plan:
 
     def _vet(self, subjects: Subjects) -> None:
         with self._simulator() as simulator:
-            settled = simulator.settled(np.zeros(1, np.int64), np.zeros((1, 0)))
+            settled = simulator.turn_to(np.zeros(1, np.int64), np.zeros((1, 0)))
         for estimator in self._estimators:
             for refused, reason in estimator.vet(settled):
                 if np.any(refused):
@@ -114,8 +114,8 @@ class Plan:
 
     def compile(self) -> None:
         """Put the kernels that it needs in this node's cache."""
-        with self._simulator() as simulator:
-            simulator.warm_up()
+        with self._simulator():
+            pass
 
     def simulate(self, points: Ints, values: Floats, start: int, stop: int) -> Partial:
         """Blocks from `start` on, merged from the left. `values` has a column for each name of the axes."""

@@ -38,7 +38,7 @@ def replay(plan: Plan, replications: Sequence[int], point: int, values: Sequence
             divmod(replication, total // model.request.options.scramblings) if quasi and total else (0, replication)
         )
         lane = place % WIDTH
-        runner.run(place - lane, WIDTH, {}, scrambling)
+        runner.run(place - lane, WIDTH, scrambling)
         durations.append(model.sign * lengths[graph.carrier, lane] + 0.0)
         flags.append(critical[graph.gate] >> lane & 1 == 1)
         completions.append(model.sign * work.completion[0, lane])

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from sanray.arrays import Floats, Ints
-from sanray.engine.blocks import Blocks
+from sanray.engine.blocks import Blocks, Section
 from sanray.engine.pilot import PilotRun, settle
 from sanray.engine.runner import Runner
 from sanray.estimators.support.estimator import Estimator, Pilot
 from sanray.estimators.support.model import Model
 from sanray.estimators.support.workspace import Workspace, later_columns
 from sanray.kernels.histogram import BINS
-from sanray.kernels.program import aligned, call
+from sanray.kernels.program import Program, Slot, aligned
 from sanray.kernels.tally import COLUMN, Tallies, close_columns
 from sanray.sampling import Sampler
 from sanray.statistics.partial import Partial
@@ -22,51 +22,53 @@ class Simulator:
     def __init__(self, model: Model, estimators: Sequence[Estimator], sampler: Sampler, blocks: Blocks) -> None:
         self._estimators, self._blocks = estimators, blocks
         work = Workspace(model, sampler)
+        size = max(estimator.pilot_size for estimator in estimators)
+        with_critical = any(estimator.pilot_paths and estimator.pilot_size for estimator in estimators)
+        self._pilot = PilotRun(work, size, with_critical) if size else None
         tallies, self._columns = Tallies(work.settled("sums"), work.cursor), 0
         for estimator in estimators:
             estimator.build(work, later_columns(tallies, self._columns))
             self._columns += estimator.columns
         self._runner, self._histogram = Runner(work), any(estimator.histogram for estimator in estimators)
-        size = max(estimator.pilot_size for estimator in estimators)
-        with_critical = any(estimator.pilot_paths and estimator.pilot_size for estimator in estimators)
-        self._pilot = PilotRun(model, sampler.keys, size, with_critical) if size else None
+        self._closing, self._sums, self._moments, self._sizes = Program(), Slot(), Slot(), np.zeros(2, np.int64)
+        self._closing.add(close_columns, self._sums, self._sizes, self._moments)
+        self._closing.run(0, 0)  # compiles the driver
         self._last: tuple[bytes, dict[str, np.ndarray]] | None = None
 
-    def warm_up(self) -> None:
-        """Compile what building the programs has not."""
-        self._runner.work.program.run(0, 0)
-        call(close_columns, np.zeros(0), 1, np.zeros(0))
-
-    def settled(self, points: Ints, values: Floats) -> dict[str, np.ndarray]:
-        """Kept for the last points, since a long point comes back block after block."""
+    def turn_to(self, points: Ints, values: Floats) -> dict[str, np.ndarray]:
+        """Get ready for some points, and say what their pilots settled. A long point comes back block after block."""
         key = points.tobytes() + values.tobytes()
         if self._last is None or self._last[0] != key:
+            self._runner.at(points, values)
             nothing = np.zeros((len(points), 0))
-            pilot = self._pilot.run(points, values) if self._pilot else Pilot(values, nothing, nothing)
+            pilot = self._pilot.run(self._runner, values) if self._pilot else Pilot(values, nothing, nothing)
             self._last = key, settle(self._estimators, pilot)
         return self._last[1]
 
+    def _run_block(self, sections: list[Section], points: int, bins: Floats) -> dict[str, np.ndarray]:
+        moments, recording = np.zeros((len(sections), 3, points, self._columns)), self._pilot and self._pilot.recording
+        for (first, size, scrambling), closed in zip(sections, moments, strict=True):
+            if size:
+                self._runner.aim({"bins": bins[scrambling]})
+                self._runner.run(first, size, scrambling, recording or range(0))
+                self._sizes[:] = points * self._columns, size
+                self._closing.aim(self._moments, closed)
+                self._closing.run(0, 1)
+        return dict(zip(("mean", "m2", "magnitude"), moments.transpose(1, 2, 0, 3), strict=True))
+
     def simulate(self, points: Ints, values: Floats, start: int, stop: int) -> Partial:
-        fixed = {"points": points, "values": values, **self.settled(points, values)}
-        self._runner.at(points, values)
-        blocks, count = self._blocks, len(points)
-        memory = {**fixed, "sums": aligned((count, self._columns, COLUMN))}
-        if self._histogram:
-            # Counts, least and greatest values merge exactly in any order, so one histogram serves all the blocks.
-            bins = np.empty((blocks.sections if blocks.quasi else 1, count, BINS, 3))
-            bins[:] = 0.0, np.inf, -np.inf
+        fixed = {"points": points, "values": values, **self.turn_to(points, values)}
+        blocks, sums = self._blocks, aligned((len(points), self._columns, COLUMN))
+        self._runner.aim({**fixed, "sums": sums})
+        self._closing.aim(self._sums, sums)
+        # Counts, least and greatest values merge exactly in any order, so one histogram serves all the blocks.
+        bins = np.zeros((blocks.sections if blocks.quasi else 1, len(points), BINS * self._histogram, 3))
+        bins[..., 1], bins[..., 2] = np.inf, -np.inf
         total = None
         for block in blocks.within(start, stop):
             sections = blocks.divide(*block)
-            moments = np.zeros((len(sections), 3, count, self._columns))
-            for (first, size, scrambling), closed in zip(sections, moments, strict=True):
-                if self._histogram:
-                    memory["bins"] = bins[scrambling]
-                if size:
-                    self._runner.run(first, size, memory, scrambling)
-                    call(close_columns, memory["sums"], size, closed)
-            arrays = dict(zip(("mean", "m2", "magnitude"), moments.transpose(1, 2, 0, 3), strict=True))
-            partial = Partial(np.array([section.size for section in sections]), {**fixed, **arrays})
+            counts = np.array([section.size for section in sections])
+            partial = Partial(counts, {**fixed, **self._run_block(sections, len(points), bins)})
             total = total.merge(partial) if total else partial
         assert total is not None, "there is no replication between start and stop"
         if not self._histogram:

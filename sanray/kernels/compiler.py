@@ -21,7 +21,7 @@ from numba.extending import intrinsic
 
 from sanray.kernels.cache import cache_folder, fingerprint
 from sanray.kernels.lanes import LANES
-from sanray.kernels.spans import TABLE, Span, make_span
+from sanray.kernels.spans import Span, make_span, table_at
 
 Kernel: TypeAlias = Any
 
@@ -78,13 +78,6 @@ def _unpacker(kinds: list[types.Type]) -> Any:
     return unpack
 
 
-@intrinsic
-def _table_at(typing: Any, address: Any) -> Any:
-    return TABLE(types.int64), lambda context, builder, _, values: make_span(
-        context, builder, TABLE, *values, _INT64(0)
-    )
-
-
 # Templates of entry points. Each copy gets globals of its own, since Numba cannot cache a closure over a kernel.
 _body: Any = None
 _unpack: Any = None
@@ -97,15 +90,15 @@ def _stage_entry(words: Any) -> None:
 def _map_entry(words: Any) -> None:
     tables, rows = _unpack(words)
     for row in range(len(tables)):
-        rows[row] = _body(_table_at(tables[row]), rows[row])
+        rows[row] = _body(table_at(tables[row]), rows[row])
 
 
 def _formula_entry(table: int, x: Any) -> Any:
-    return _body(_table_at(table), x)
+    return _body(table_at(table), x)
 
 
 def _phantom_entry(table: int, x: Any, y: Any) -> Any:
-    return _body(_table_at(table), x, y)
+    return _body(table_at(table), x, y)
 
 
 class _Announcer(event.Listener):
@@ -131,7 +124,7 @@ class Mapped(NamedTuple):
 
 def _compile(body: Kernel, template: Any, signature: Any, **helpers: Any) -> Any:
     source = body.py_func
-    entry = FunctionType(template.__code__, {"__name__": __name__, "_body": body, "_table_at": _table_at, **helpers})
+    entry = FunctionType(template.__code__, {"__name__": __name__, "_body": body, "table_at": table_at, **helpers})
     entry.__qualname__ = "_".join(
         [
             *source.__module__.split(".")[1:],

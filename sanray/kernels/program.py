@@ -4,12 +4,12 @@ import ctypes
 import functools
 import struct
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
 
-from sanray.arrays import Floats
+from sanray.arrays import Floats, Ints
 from sanray.kernels.compiler import (
     Kernel,
     argument_types,
@@ -20,11 +20,11 @@ from sanray.kernels.compiler import (
     stage_address,
 )
 from sanray.kernels.lanes import WIDTH, Vector
-from sanray.kernels.spans import Counts, Rows, Span, after
+from sanray.kernels.spans import Counts, Rows, Span, Table, after, table_at
 
 # What `Program.cursor` tells the stages about the group in hand.
 REPLICATION = 0  # the number of its first replication, a multiple of WIDTH
-GROUP = 1  # its place in this run
+GROUP = 1  # its place in this run, from `first_group` on
 LIVE = 2  # the lanes that count, as bits: all but in a last, short group
 SCRAMBLING = 3  # of quasi-random points, which REPLICATION then counts
 STREAM = 4  # 0 with common random numbers, else 1 + the point
@@ -59,20 +59,46 @@ class Slot:
         return Slot(self.offset + offset, self.root)
 
 
+class _Calls(NamedTuple):
+    words: Counts  # each stage's address, then its arguments
+    starts: Counts  # of the stages
+    cursor: Counts
+    moving: Counts  # the words that step on with each group
+    aims: Counts  # for each word that points into a slot: its place, the slot, and its offset
+    slots: Counts  # for each slot: its address at the first point, and its step from point to point
+
+
+class _Points(NamedTuple):
+    streams: Counts
+    addresses: Counts  # of the numbers that differ between points
+    numbers: Table  # those numbers, point by point
+
+
 @kernel
-def _drive(words: Counts, starts: Counts, cursor: Counts, moving: Counts, job: Counts) -> None:
-    count, stride = job[0], job[1]
-    groups = (count + WIDTH - 1) // WIDTH
-    for group in range(groups):
-        cursor[GROUP] = group
-        cursor[LIVE] = (1 << min(WIDTH, count - group * WIDTH)) - 1
-        for call in range(job[2], job[3]):
-            call_stage(words[starts[call]], after(words, starts[call] + 1))
-        cursor[REPLICATION] += WIDTH
-        for at in range(len(moving)):
-            words[moving[at]] += stride
-    for at in range(len(moving)):
-        words[moving[at]] -= stride * groups
+def _turn_to(calls: _Calls, points: _Points, point: int) -> None:
+    calls.cursor[STREAM] = points.streams[point] if len(points.streams) else calls.cursor[STREAM]
+    for at in range(len(points.addresses)):
+        table_at(points.addresses[at])[0] = points.numbers[point * len(points.addresses) + at]
+    for at in range(0, len(calls.aims), 3):
+        slot = 2 * calls.aims[at + 1]
+        calls.words[calls.aims[at]] = calls.slots[slot] + point * calls.slots[slot + 1] + calls.aims[at + 2]
+
+
+@kernel
+def _drive(calls: _Calls, job: Counts, points: _Points) -> None:
+    first, count, stride, group_offset, point_count = job[0], job[1], job[2], job[3], job[4]
+    words, cursor = calls.words, calls.cursor
+    for point in range(point_count):
+        _turn_to(calls, points, point)
+        for done in range(0, count, WIDTH):
+            cursor[REPLICATION], cursor[GROUP] = first + done, group_offset + done // WIDTH
+            cursor[LIVE] = (1 << min(WIDTH, count - done)) - 1
+            for span in range(5, 9, 2):
+                for call in range(job[span], job[span + 1]):
+                    call_stage(words[calls.starts[call]], after(words, calls.starts[call] + 1))
+            if stride:
+                for at in range(len(calls.moving)):
+                    words[calls.moving[at]] += stride
 
 
 @functools.cache
@@ -119,14 +145,19 @@ class _Words:
 class Program:
     """Stages in order. `add` them all, `aim` the slots, then `run` any number of times, from one thread at a time."""
 
-    def __init__(self, cursor: np.ndarray | None = None, moving: Slot | None = None) -> None:
+    def __init__(self, moving: Slot | None = None) -> None:
         """`moving` is a slot that steps on through its memory with each group."""
-        self.cursor = np.zeros(5, np.int64) if cursor is None else cursor
+        self.cursor = np.zeros(5, np.int64)
         self._moving = moving
         self._arguments = _Words()
         self._starts: list[int] = []
-        self._job = np.zeros(4, np.int64)
-        self._aimed: dict[Slot, np.ndarray] = {}
+        self._job = np.zeros(9, np.int64)
+        self._aimed: dict[Slot, np.ndarray] = {}  # keeps them alive
+        self._points = _Points(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
+        self._packed: tuple[int, object] | None = None
+
+    def __len__(self) -> int:
+        return len(self._starts)
 
     def add(self, stage: Kernel, *arguments: Any) -> None:
         self._starts.append(len(self._arguments.words))
@@ -134,47 +165,57 @@ class Program:
         self._arguments.extend(argument_types(stage), arguments)
 
     @functools.cached_property
-    def _words(self) -> np.ndarray:
-        return np.array(self._arguments.words, np.int64)
+    def _slot_numbers(self) -> dict[Slot, int]:
+        return {slot: number for number, slot in enumerate(self._arguments.slots)}
 
     @functools.cached_property
-    def _slots(self) -> dict[Slot, tuple[np.ndarray, np.ndarray]]:
-        places = {slot: np.array(at, np.int64) for slot, at in self._arguments.slots.items()}
-        return {slot: (at, self._words[at]) for slot, at in places.items()}
+    def _calls(self) -> _Calls:
+        words, slots = self._arguments.words, self._arguments.slots
+        aims = [(at, number, words[at]) for slot, number in self._slot_numbers.items() for at in slots[slot]]
+        moving = slots.get(self._moving, []) if self._moving else []
+        parts = words, self._starts, self.cursor, moving, aims, [0] * 2 * len(slots)
+        return _Calls._make(np.asarray(part, np.int64) for part in parts)
 
-    @functools.cached_property
-    def _driver(self) -> tuple[int, Any]:
-        moving = np.array(self._arguments.slots.get(self._moving, []) if self._moving else [], np.int64)
-        arguments = _Words()
-        arguments.extend(
-            argument_types(_drive), (self._words, np.array(self._starts, np.int64), self.cursor, moving, self._job)
-        )
-        words = np.array(arguments.words, np.int64)
-        return words.ctypes.data, (words, arguments)
-
-    def aim(self, slot: Slot, array: np.ndarray) -> None:
-        if slot in self._slots:
-            places, offsets = self._slots[slot]
-            self._words[places] = offsets + array.ctypes.data
+    def aim(self, slot: Slot, array: np.ndarray, by_point: bool = False) -> None:
+        """With `by_point`, each point gets its own part of the array."""
+        if slot in self._slot_numbers:
+            at, addresses = 2 * self._slot_numbers[slot], self._calls.slots
+            addresses[at], addresses[at + 1] = array.ctypes.data, array.strides[0] if by_point else 0
             self._aimed[slot] = array
 
-    def __len__(self) -> int:
-        return len(self._starts)
+    def vary(self, streams: Ints, addresses: Ints, numbers: Floats) -> None:
+        """Before each point runs, its stream goes to the cursor, and its row of `numbers` to `addresses`."""
+        self._points, self._packed = _Points(streams, addresses, numbers), None
 
-    def run(self, first: int, count: int, stride: int = 0, stages: range | None = None) -> None:
-        """Run `count` replications from `first` on. The moving slot steps `stride` bytes a group."""
-        stages = range(len(self)) if stages is None else stages
-        self.cursor[REPLICATION] = first
-        self._job[:] = count, stride, stages.start, stages.stop
-        _callable(_drive)(self._driver[0])
+    def run(
+        self,
+        first: int,
+        count: int,
+        stride: int = 0,
+        stages: tuple[range, range] | None = None,
+        points: int = 1,
+        first_group: int = 0,
+    ) -> None:
+        """Run `count` replications from `first` on, point after point. The moving slot steps `stride` bytes a group."""
+        early, late = stages or (range(len(self)), range(0))
+        self._job[:] = first, count, stride, first_group, points, early.start, early.stop, late.start, late.stop
+        if self._packed is None:
+            self._packed = _pack(_drive, (self._calls, self._job, self._points))
+        _callable(_drive)(self._packed[0])
+
+
+def _pack(stage: Kernel, arguments: Sequence[Any]) -> tuple[int, object]:
+    """The address of a stage's arguments, and what must be kept while it is used."""
+    packed = _Words()
+    packed.extend(argument_types(stage), arguments)
+    words = np.array(packed.words, np.int64)
+    return words.ctypes.data, (words, packed)
 
 
 def call(stage: Kernel, *arguments: Any) -> None:
     """Run one stage once, by itself."""
-    packed = _Words()
-    packed.extend(argument_types(stage), arguments)
-    words = np.array(packed.words, np.int64)
-    _callable(stage)(words.ctypes.data)
+    packed = _pack(stage, arguments)
+    _callable(stage)(packed[0])
 
 
 @kernel

@@ -100,6 +100,16 @@ def make_span(context: Any, builder: Any, span: Span, address: Any, length: Any)
 
 
 @intrinsic
+def table_at(typing: Any, address: Any) -> Any:
+    """The table that starts at an address. Its length is not known."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return make_span(context, builder, TABLE, values[0], _INT64(0))
+
+    return TABLE(types.int64), emit
+
+
+@intrinsic
 def after(typing: Any, span: Any, start: Any) -> Any:
     """`span[start:]`."""
 

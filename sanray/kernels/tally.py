@@ -24,7 +24,7 @@ class Tallies(NamedTuple):
 
 @kernel
 def tally_lanes(tallies: Tallies, column: int, y: Lanes, bits: int, signed: bool) -> None:
-    """Only the lanes in `bits`; the others count as zeros. Unless the column is `signed`, Σ|y| is left to follow from Σy."""
+    """Only the lanes in `bits`; the others count as zeros. Unless it is `signed`, Σ|y| follows from Σy."""
     sums, at = tallies.sums, column * COLUMN
     bits &= tallies.cursor[LIVE]
     if not sums[at + COUNT]:
@@ -57,9 +57,9 @@ def _total(sums: Table, at: int) -> float:
 
 
 @kernel
-def close_columns(sums: Table, n: int, moments: Table) -> None:
+def close_columns(sums: Table, sizes: Counts, moments: Table) -> None:
     """Write all the means, then the sums of squared deviations, then Σ|y|; and clear the sums for the next block."""
-    columns = len(moments) // 3
+    columns, n = sizes[0], sizes[1]
     for column in range(columns):
         at = column * COLUMN
         count, total = sums[at + COUNT], _total(sums, at + SUM)

@@ -3,6 +3,7 @@
 import gc
 import json
 import os
+import weakref
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -28,6 +29,8 @@ _ROW_KEYS = ("activities", "tasks")
 _PARAMETER_KEYS = ("params", "parameters")
 _LINK_KEYS = ("links", "edges", "arcs", "dependencies", "predecessors", "successors", "relationships")
 
+_checked: weakref.WeakSet[Network] = weakref.WeakSet()
+
 
 def load(source: Any, *, uncertainty: Any = None, columns: Any = None, sheet: str | int | None = None) -> Network:
     """Read and check a network.
@@ -40,6 +43,8 @@ def load(source: Any, *, uncertainty: Any = None, columns: Any = None, sheet: st
     """
     spread = parse_uncertainty(uncertainty)
     chosen = parse_columns(columns)
+    if isinstance(source, Network) and source in _checked and uncertainty is None and not chosen and sheet is None:
+        return source
     with _collector_paused():
         found = _find(source, chosen, sheet)
         faults = Faults(found.source)
@@ -51,6 +56,7 @@ def load(source: Any, *, uncertainty: Any = None, columns: Any = None, sheet: st
         network = with_uncertainty(found, spread, faults)
         collect_faults(network, faults, headers)
     faults.raise_any()
+    _checked.add(network)
     return network
 
 
