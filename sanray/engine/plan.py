@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from sanray.arrays import Bools, Floats, Ints
+from sanray.collector import collector_paused
 from sanray.engine.blocks import Blocks
 from sanray.engine.dimensions import assign_dimensions
 from sanray.engine.layout import Layout
@@ -39,6 +40,7 @@ Tolerance = float | Mapping[str, float]
 class Plan:
     """Picklable and thread-safe. A point's bits depend on neither the other points of a call nor who runs it."""
 
+    @collector_paused()
     def __init__(self, network: Network, request: Request, axes: Sequence[ParameterAxis] = ()) -> None:
         measures = [parse_measure(text)[0] for text in request.measures]
         self.model = model = Model(network, request, axes)
@@ -58,8 +60,8 @@ class Plan:
         self.partial_bytes = 8 * (3 * sections * columns + histogram + 100)
         if self.partial_bytes > _LARGEST_STATE:
             raise InputError(
-                f"These measures would keep {self.partial_bytes / 2**30:.1f} GB of statistics for each point, and the limit "
-                f"is {_LARGEST_STATE >> 30} GB. Narrow `activities`, `wrt`, `times` or `levels`."
+                f"These measures would keep {self.partial_bytes / 2**30:.1f} GB of statistics for each point, and "
+                f"the limit is {_LARGEST_STATE >> 30} GB. Narrow `activities`, `wrt`, `times` or `levels`."
             )
         draws = model.space.reference.of_family(lambda family: _DRAW_NANOSECONDS.get(family.name, 3.0)).sum()
         forward = 1e-9 * (float(draws) + 0.4 * model.graph.arcs + 3)

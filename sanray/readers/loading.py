@@ -1,15 +1,14 @@
 """`load`: from whatever holds a network to the reader of its format."""
 
-import gc
 import json
 import os
 import weakref
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from sanray import limits
+from sanray.collector import collector_paused
 from sanray.conf import conf_folder, names
 from sanray.errors import InputError, suggestion
 from sanray.network.checks import check_size, collect_faults
@@ -45,7 +44,7 @@ def load(source: Any, *, uncertainty: Any = None, columns: Any = None, sheet: st
     chosen = parse_columns(columns)
     if isinstance(source, Network) and source in _checked and uncertainty is None and not chosen and sheet is None:
         return source
-    with _collector_paused():
+    with collector_paused():
         found = _find(source, chosen, sheet)
         faults = Faults(found.source)
         headers: Mapping[str, str] = {}
@@ -67,18 +66,6 @@ def builtin_names() -> list[str]:
 
 def _builtin_path(name: str) -> Path:
     return conf_folder() / "network" / f"{name}.yaml"
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes millions of small objects and no cycles; looking for cycles would double its time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _find(source: Any, chosen: Chosen, sheet: str | int | None) -> Grid | Network:

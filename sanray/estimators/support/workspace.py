@@ -118,9 +118,13 @@ class Workspace:
             shapes = alter(durations.take(fixed), fixed).shapes(family, np.arange(len(fixed)))
             if shapes.size:
                 # One column is the usual case, and sorts many times faster flat.
-                distinct, place = np.unique(shapes, return_inverse=True, axis=0 if shapes.shape[1] > 1 else None)
-                self._kept.append(table := np.ascontiguousarray(tables(distinct.reshape(-1, shapes.shape[1]))))
-                found[fixed] = table.ctypes.data + 8 * table.shape[1] * place.ravel()
+                axis = 0 if shapes.shape[1] > 1 else None
+                _, first, kind = np.unique(shapes, return_index=True, return_inverse=True, axis=axis)
+                order = np.argsort(
+                    self.model.graph.carrier[positions[fixed[first]]]
+                )  # that of the passes, for the cache
+                self._kept.append(table := np.ascontiguousarray(tables(shapes[first[order]])))
+                found[fixed] = table.ctypes.data + 8 * table.shape[1] * np.argsort(order)[kind.ravel()]
         return found
 
     def by_law(self, positions: Ints) -> Ints:
