@@ -29,8 +29,9 @@ _NETWORK_KEYS = """\
   network=       a file (CSV, xlsx, YAML, JSON, PSPLIB, Patterson), a built-in name, or series, parallel or layered
   experiment=    a preset, your own YAML file of these keys, or the run.json of a run to repeat
   uncertainty=   exponential, pert or triangular: turns single durations into distributions
-  sheet=         which sheet of a workbook; columns.NAME= explains a header that is not understood
-  params.ID.NAME=  a parameter of an activity; params.NAME= for a shared one
+  sheet=         which sheet of a workbook
+  columns.ROLE=  the header of a column that is not recognised: columns.duration=Est.
+  params.NAME=   a parameter of an activity (params.a2.mean=20), or a shared one (params.theta=3)
   sense=         longest (default) or shortest"""
 
 _SAMPLING_KEYS = """\
@@ -61,7 +62,8 @@ Keys:
   activities=    activities to report on (*)
 {_SAMPLING_KEYS}
   tolerance=     stop a point once every standard error is at most this; n is then the cap
-  common_random_numbers=  whether all points see the same draws (true)
+  common_random_numbers=
+                 whether all points see the same draws (true)
   options.NAME=  cutset, series_reduction, fd_step, scramblings, paths
   points=        a table with one point of a sweep in each row
   cluster=       auto (default), inline, local or existing; also cluster.workers= and cluster.address=
@@ -81,9 +83,9 @@ Examples:
 
 Keys:
 {_NETWORK_KEYS}
-  error=         the half-width wanted for the mean, for the sample size (1% of the mean)
+  error=         the half-width wanted for the mean, for the sample size (1% of the CPM length)
   confidence=    of that half-width (0.95)
-  times=, levels=  where the approximations are wanted
+  times=         where the approximate tails are wanted; levels= for the quantiles
   out=           a folder for describe.parquet, which joins to a sweep of the same axes on `point`""",
     "solve": f"""\
 Find the value of one parameter at which a measure meets a target, with an interval.
