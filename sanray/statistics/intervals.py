@@ -6,11 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sanray.arrays import Bools, Floats, Ints
-from sanray.statistics.sample import Sample
+from sanray.statistics.sample import Sample, jackknife
 from sanray.statistics.student import NORMAL
 
 FEW_HITS = 50
+FEW_FOR_SECTIONS = 256  # replications: they fill 16 sections
 UNSEEN = 3.689  # −ln 0.025: the hits that may be expected when none was seen
+# Hall (1992) moves a t interval by (2z² + 1)/6 ≈ 1.45 times the third moment over the second.
+_HIT_LEAN = 2.9  # for hits of gamma-like sizes
+_SECTION_LEAN = 2.9  # doubled, as a few sections show too little of their skew
 
 
 class Estimates(NamedTuple):
@@ -37,6 +41,12 @@ class Estimates(NamedTuple):
         ends = np.minimum(low, high), np.maximum(low, high)
         return Estimates(self.estimate * factor, self.stderr * np.abs(factor), *ends, self.reliable)
 
+    def hull(self, chosen: Bools, low: Floats, high: Floats) -> "Estimates":
+        """Marked as unreliable where chosen, with an interval that holds these limits too."""
+        low = np.where(chosen, np.fmin(low, self.low), self.low)
+        high = np.where(chosen, np.fmax(high, self.high), self.high)
+        return self._replace(low=low, high=high, reliable=self.reliable & ~chosen)
+
     def widened(self, chosen: Bools, margin: Floats | float) -> "Estimates":
         """Marked as unreliable where chosen, with more room on each side."""
         margin = np.where(chosen, margin, 0.0)
@@ -61,38 +71,83 @@ def _poisson_limits(hits: Floats) -> tuple[Floats, Floats]:
     return limit(np.maximum(hits, 1e-3), -NORMAL), limit(hits + 1, NORMAL) + 0.021
 
 
+def _leaning(estimate: Floats, stderr: Floats, student: float, lean: Floats) -> Estimates:
+    """Longer on the side of the skew: a run that falls short on that side understates its error too."""
+    half = student * stderr
+    low, high = estimate - half + np.minimum(lean, 0.0), estimate + half + np.maximum(lean, 0.0)
+    return Estimates(estimate, stderr, low, high, np.isfinite(stderr))
+
+
+def by_sections(sample: Sample, estimates: Floats) -> Estimates:
+    """For a function of means, given without each section and, last, with them all."""
+    estimate, stderr, third = jackknife(sample.counts, estimates)
+    result = _leaning(estimate, stderr, sample.section_student, _SECTION_LEAN * third)
+    return result._replace(reliable=result.reliable & (sample.quasi or sample.n >= FEW_FOR_SECTIONS))
+
+
+def of_mean(sample: Sample, away: Floats | None = None) -> Estimates:
+    """Student's interval. For columns made of hits, `away` is 1 / the mean's signed distance from a miss."""
+    lean = _SECTION_LEAN * sample.section_skew if sample.quasi else np.zeros_like(sample.stderr)
+    if away is not None:
+        lean = lean + np.clip(_HIT_LEAN * sample.stderr * away, -1.0, 1.0) * sample.stderr
+    return _leaning(sample.mean, sample.stderr, sample.student, lean)
+
+
+def with_steps(result: Estimates, sample: Sample, step: Floats | float) -> Estimates:
+    """Well-spread points can give every scrambling the same count of a jump, though the truth lies between counts."""
+    if not sample.quasi:
+        return result
+    half = sample.student * result.stderr / 2 + UNSEEN * step / sample.n
+    low, high = np.minimum(result.low, result.estimate - half), np.maximum(result.high, result.estimate + half)
+    return Estimates(result.estimate, result.stderr, low, high, result.reliable & (sample.n * result.stderr >= step))
+
+
+def exposed(sample: Sample, reach: Floats | float) -> Bools:
+    """Whether one value as large as `reach`, of a kind that the run has not met, would outweigh the standard error.
+
+    Counting effective hits is not enough. A smoothed estimator shows more of them in just those runs that miss its
+    largest values, and a steady small part can hide a rare large one.
+    """
+    agree = sample.quasi & (sample.n * sample.stderr < 1e-6 * reach)
+    return (sample.n * sample.variance < reach * reach) | agree
+
+
 def probability(sample: Sample, unit: Floats | float = 1.0, counted: Bools | bool = False) -> Estimates:
     """For columns that are `unit` × an estimate of a probability; `counted` where that is only ever 0 or 1.
 
-    Ordinarily the interval is Wilson's, at the sample size that the standard error implies. With few effective hits
-    (or misses) it is that of a count, which has the greatest variance of all variables between 0 and 1.
+    With few effective hits (or misses) the interval is that of a count, which has the greatest variance of all
+    variables between 0 and 1.
     """
-    p, stderr, n, t = sample.mean / unit, sample.stderr / np.abs(unit), sample.n, sample.student
+    if not isinstance(unit, float):
+        result = probability(sample.over(unit), counted=counted)
+        return result.scaled(unit)._replace(estimate=sample.mean, stderr=sample.stderr)
+    p, n = sample.mean, sample.n
     near_one = p > 0.5
-    few = np.where(near_one, sample.hits(unit), sample.hits()) < FEW_HITS
-    inside = np.clip(p, 0.0, 1.0)
-    ratio = t * t * stderr * stderr / np.maximum(inside * (1 - inside), 1e-300)
-    ratio = np.where((inside == 0) | (inside == 1), 0.0, ratio)
-    centre = (p + ratio / 2) / (1 + ratio)
-    half = np.sqrt(t * t * stderr * stderr + ratio * ratio / 4) / (1 + ratio)
-    if sample.quasi:
-        # Well-spread points can give every scrambling the same count, though the truth lies between two counts.
-        half = np.where(counted, np.maximum(half, UNSEEN / n), half)
-    low, high = centre - half, centre + half
+    hits, distance = np.where(near_one, sample.hits(1.0), sample.hits()), np.maximum(np.minimum(p, 1 - p), 0.0)
+    few = (hits < FEW_HITS) & (n * sample.variance < FEW_HITS)  # sums over paths can pass 1, and vary more than counts
+    # No more lean than a count has, for the same sums' sake.
+    result = of_mean(sample, (1 - 2 * p) / np.maximum(np.maximum(distance * (1 - distance), sample.variance), 1e-300))
+    result = with_steps(result, sample, 1.0 * counted)
+    result = result.widened(few | exposed(sample, 1.0), UNSEEN / n)
+    low, high = result.low, result.high
     if few.any():
-        least, most = (limit / n for limit in _poisson_limits(n * np.where(near_one, 1 - inside, inside)))
-        low = np.where(few, np.minimum(np.where(near_one, 1 - most, least), np.where(counted, p, low)), low)
-        high = np.where(few, np.maximum(np.where(near_one, 1 - least, most), np.where(counted, p, high)), high)
-    ends = np.minimum(np.maximum(low, 0.0), p), np.maximum(np.minimum(high, 1.0), p)
-    result = Estimates(p, stderr, *ends, ~few)
-    return result if isinstance(unit, float) else result.scaled(unit)._replace(estimate=sample.mean)
+        least, most = (limit / n for limit in _poisson_limits(n * distance))
+        least, most = np.where(near_one, 1 - most, least), np.where(near_one, 1 - least, most)
+        passes_one = near_one & ~np.asarray(counted)
+        low = np.where(few, np.where(passes_one, np.minimum(least, low), least), low)
+        high = np.where(few, np.where(passes_one, np.maximum(most, high), most), high)
+    return result._replace(low=np.clip(low, 0.0, np.minimum(p, 1.0)), high=np.maximum(np.minimum(high, 1.0), p))
 
 
-def unbounded(sample: Sample, reach: Callable[[], Floats | float]) -> Estimates:
-    """For any other mean. With few effective hits it leaves room for unseen ones, each as large as `reach`."""
-    result, hits = symmetric(sample.mean, sample.stderr, sample.student), sample.hits()
-    few = hits < FEW_HITS
-    if not few.any():
+def unbounded(sample: Sample, reach: Callable[[], Floats | float], steady: Bools | bool = False) -> Estimates:
+    """For any other mean. In doubt it leaves room for unseen hits, each as large as `reach`.
+
+    `steady` marks the columns in which no rare value can hide.
+    """
+    hits, size, largest = sample.hits(), sample.size, reach()
+    result = of_mean(sample, sample.mean / np.maximum(size * size, 1e-300))
+    doubtful = (hits < FEW_HITS) | (exposed(sample, largest) & ~np.asarray(steady))
+    if not doubtful.any():
         return result
-    seen = np.sqrt((sample.variance + sample.mean * sample.mean) * sample.n / np.maximum(hits, 1.0))
-    return result.widened(few, UNSEEN * np.maximum(reach(), seen) / sample.n)
+    seen = (sample.variance + sample.mean * sample.mean) / np.maximum(size, 1e-300)
+    return result.widened(doubtful, UNSEEN * np.maximum(largest, seen) / sample.n)

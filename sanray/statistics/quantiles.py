@@ -38,6 +38,16 @@ def _bins_of(cumulative: Ints, ranks: Floats) -> Ints:
     return np.searchsorted((cumulative + offsets * (n + 1)).ravel(), wanted) - offsets * BINS
 
 
+def _bending(counts: Ints, lows: Floats, highs: Floats, at: Ints) -> Floats:
+    """What even spacing can miss in these bins: more where the neighbours show the density changing fast."""
+    near = np.arange(len(at))[:, None], np.clip(at + np.array([-1, 0, 1])[:, None, None], 0, BINS - 1)
+    held, widths = counts[near], np.maximum(highs[near] - lows[near], 0.0)
+    spacing = widths / np.maximum(held - 1, 1)
+    least, most = spacing.min(axis=0), spacing.max(axis=0)
+    change = np.where(held[1] >= _FEW_BEYOND, (most - least) / np.maximum(most + least, 1e-300), 0.0)
+    return widths[1] * np.maximum(change, 1 / BINS_BETWEEN) / 4
+
+
 def quantiles(counts: Ints, lows: Floats, highs: Floats, levels: Floats, atoms: bool) -> Estimates:
     """The interval is that of the level, turned into time (Woodruff 1952); the standard error follows from its width.
 
@@ -58,17 +68,17 @@ def quantiles(counts: Ints, lows: Floats, highs: Floats, levels: Floats, atoms: 
     rank = np.broadcast_to(levels * n, (len(pooled), len(levels)))
     at, share, estimate = locate(rank)
     if sections == 1:
-        student, noise = NORMAL, np.sqrt(rank * (1 - levels))
+        student, noise = NORMAL, np.sqrt(np.maximum(rank * (1 - levels), 1.0))
     else:
         within = np.take_along_axis(counts, at[:, None], axis=2)
         below = np.take_along_axis(np.cumsum(counts, axis=2), at[:, None], axis=2) - (1 - share[:, None]) * within
         below = np.ascontiguousarray(below.transpose(0, 2, 1))
         student, noise = student_quantile(sections - 1), np.maximum(below.std(axis=2, ddof=1) * np.sqrt(sections), 1.0)
     first, last = rank - student * noise, rank + student * noise
-    (low_bin, _, low), (high_bin, _, high) = locate(first), locate(last + 0.5)
+    (low_bin, _, low), (high_bin, _, high) = locate(first - 0.5), locate(last + 0.5)
     if atoms:
         low, high = lows[point, low_bin], highs[point, high_bin]
-    bending = (highs[point, at] - lows[point, at]) / (4 * BINS_BETWEEN)  # what even spacing misses of a curved cdf
+    bending = _bending(pooled, lows, highs, at)
     stderr = np.maximum((high - low) / (2 * student), bending)
     if atoms:
         stderr = np.maximum(stderr, np.maximum(high - estimate, estimate - low) / (2 * student))

@@ -22,18 +22,25 @@ def add_sections(values: Floats) -> Floats:
     return total
 
 
-def jackknife(counts: Ints, estimates: Floats) -> tuple[Floats, Floats]:
-    """An estimate and its standard error, from the estimates without each section and, last, with them all.
+def jackknife(counts: Ints, estimates: Floats) -> tuple[Floats, Floats, Floats]:
+    """An estimate, its standard error, and its third moment over its second, from the estimates without each section
+    and, last, with them all.
 
     Sections of unequal size are weighted as by Busing, Meijer and van der Leeden (1999).
     """
     whole, sections = estimates[:, -1], len(counts)
     if sections < 2:
-        return whole, np.full_like(whole, np.inf)
+        return whole, np.full_like(whole, np.inf), np.zeros_like(whole)
     share = (counts / counts.sum())[:, None]
     pull = (1 - share) * (whole[:, None] - estimates[:, :-1])
     spread = pull - share * add_sections(pull)[:, None]
-    return whole, np.sqrt(add_sections(spread * spread / (share * (1 - share))) / sections)
+    return whole, np.sqrt(add_sections(spread * spread / (share * (1 - share))) / sections), _skew(spread)
+
+
+def _skew(deviations: Floats) -> Floats:
+    """Σd³/Σd² over the sections."""
+    squares = deviations * deviations
+    return add_sections(squares / np.maximum(add_sections(squares), 1e-300)[:, None] * deviations)
 
 
 class Sample:
@@ -47,6 +54,11 @@ class Sample:
     def columns(self, chosen: slice | Ints) -> "Sample":
         mean, m2, magnitude = (part[:, :, chosen] for part in self._parts)
         return Sample(self.counts, mean, m2, magnitude, self.quasi)
+
+    def over(self, unit: Floats) -> "Sample":
+        """The same columns in other units, by point and column."""
+        (mean, m2, magnitude), unit = self._parts, np.where(unit == 0, 1.0, unit)[:, None]
+        return Sample(self.counts, mean / unit, m2 / (unit * unit), magnitude / np.abs(unit), self.quasi)
 
     @cached_property
     def mean(self) -> Floats:
@@ -97,10 +109,20 @@ class Sample:
     def section_student(self) -> float:
         return student_quantile(len(self.counts) - 1)
 
+    @cached_property
+    def section_skew(self) -> Floats:
+        """The mean's third moment over its second, as sections of equal size show it."""
+        return _skew(self._offsets) / len(self.counts)
+
+    @cached_property
+    def size(self) -> Floats:
+        """The mean of |y|."""
+        return np.maximum(add_sections(self._parts[2]) / self.n, np.abs(self.mean))
+
     def hits(self, edge: float | Floats | None = None) -> Floats:
         """Effective hits, (Σ|y|)²/Σy²; or of y − edge, for a y that keeps to one side of it."""
         if edge is None:
-            size, distance = np.maximum(add_sections(self._parts[2]) / self.n, np.abs(self.mean)), self.mean
+            size, distance = self.size, self.mean
         else:
             size = distance = self.mean - edge
         square = self.variance + distance * distance

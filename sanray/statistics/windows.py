@@ -14,6 +14,7 @@ from sanray.statistics.sample import jackknife
 _WIDTH = 4.5  # standard errors of the pilot's quantile, on each side
 _LARGEST_PILOT = 1 << 20
 _HALVINGS = 24
+RESOLUTION = 1 / (1 << _HALVINGS)  # of `crossing`
 
 
 def pilot_size(level: float) -> int:
@@ -26,11 +27,22 @@ def nodes(count: int) -> Floats:
     return np.array([round(-math.cos(math.pi * k / (count - 1)), 12) for k in range(count)])
 
 
-def window(completions: Floats, level: float, count: int) -> tuple[Floats, Bools]:
-    """For each point, the times of the nodes, and whether the pilot repeats a value among them: an atom."""
+def _ranks(level: float) -> tuple[int, int]:
     size = pilot_size(level)
     margin = _WIDTH * math.sqrt(size * level * (1 - level)) + 2
-    first, last = max(int(size * level - margin), 0), min(int(size * level + margin), size - 1)
+    return math.floor(size * level - margin), math.floor(size * level + margin)
+
+
+def brackets(level: float) -> bool:
+    """Whether the pilot reaches past the quantile on both sides, so that the window all but surely holds it."""
+    first, last = _ranks(level)
+    return first >= 0 and last < pilot_size(level)
+
+
+def window(completions: Floats, level: float, count: int) -> tuple[Floats, Bools]:
+    """For each point, the times of the nodes, and whether the pilot repeats a value among them: an atom."""
+    size, (first, last) = pilot_size(level), _ranks(level)
+    first, last = max(first, 0), min(last, size - 1)
     inside = np.sort(completions[:, :size], axis=1)[:, first : last + 1]
     low, high = inside[:, :1], inside[:, -1:]
     repeats = (inside[:, 2:] - inside[:, :-2] <= 4e-16 * np.abs(inside[:, 2:])).any(axis=1)
@@ -49,7 +61,7 @@ def crossing(tails: Floats, target: Floats) -> Floats:
     """Where in [−1, 1] the falling polynomial through `tails` meets the target; an end, if it does not."""
     place = np.zeros(tails.shape[1:])
     for halving in range(1, _HALVINGS + 1):
-        place += np.where(interpolate(tails, place) > target, 0.5**halving, -(0.5**halving))
+        place += np.where(interpolate(tails, place) > target, 1.0, -1.0) / (1 << halving)
     return place
 
 
@@ -58,7 +70,8 @@ def at_edge(place: Floats) -> Bools:
 
 
 def with_interpolation_error(counts: Ints, fine: Floats, coarse: Floats) -> tuple[Floats, Floats]:
-    """Jackknife an estimate. What halving the nodes changes, beyond noise, bounds the polynomial's error, and is added."""
-    (estimate, stderr), (change, noise) = jackknife(counts, fine), jackknife(counts, fine - coarse)
+    """Jackknife an estimate. What halving the nodes changes, beyond noise, is added as the polynomial's error."""
+    (estimate, stderr, _), (change, noise, _) = jackknife(counts, fine), jackknife(counts, fine - coarse)
     bias = np.maximum(np.abs(change) - 2 * noise, 0.0)
-    return estimate, np.sqrt(stderr * stderr + bias * bias)
+    error = np.sqrt(stderr * stderr + bias * bias)
+    return estimate, np.where(np.isnan(error) & ~np.isnan(estimate), np.inf, error)

@@ -9,7 +9,7 @@ from sanray.estimators.support.at_quantiles import AtQuantiles
 from sanray.estimators.support.estimator import Outcome
 from sanray.estimators.support.workspace import Workspace
 from sanray.statistics import windows
-from sanray.statistics.intervals import FEW_HITS, Estimates, symmetric
+from sanray.statistics.intervals import FEW_FOR_SECTIONS, Estimates, probability, symmetric
 
 
 class QuantileCutset(AtQuantiles, TailCutset):
@@ -30,9 +30,22 @@ class QuantileCutset(AtQuantiles, TailCutset):
         place, error = windows.with_interpolation_error(sample.counts, fine, coarse)
         first, last = times[:, :: self.nodes], times[:, self.nodes - 1 :: self.nodes]
         half = (last - first) / 2
-        result = symmetric(first + half * (1 + place), half * error, sample.section_student)
-        middle = sample.columns(slice(self.nodes // 2, None, self.nodes))
-        outside = windows.at_edge(fine).any(axis=1)
-        doubtful = outside | (np.minimum(middle.hits(), middle.hits(1.0)) < FEW_HITS)
-        result = result.widened(doubtful, np.where(outside, 2 * half, result.stderr))
-        return self.voided(result.take(self.level_of_row), outcome)
+        estimate = first + half * (1 + place)
+        stderr = np.where(half > 0, half * np.maximum(error, windows.RESOLUTION), 0.0) + np.abs(estimate) * 2.0**-52
+        rows = self.level_of_row
+        result = symmetric(estimate, stderr, sample.section_student).take(rows)
+        outside, lost = self.strays(fine)
+        tail = probability(sample.columns(slice(self.nodes // 2, None, self.nodes))).take(rows)
+        doubtful = (~tail.reliable | (sample.n < FEW_FOR_SECTIONS)) & ~self._exact
+        # What the tail's interval adds to Student's, in time; the window holds the quantile in any case.
+        fall = (tails[0, :, -1, :, 0] - tails[-1, :, -1, :, 0])[:, rows]
+        room = np.minimum((tail.high - tail.low) / np.maximum(fall, 1e-300), 2.0) * half[:, rows]
+        result = result.hull(doubtful, result.estimate - room, result.estimate + room)
+        result = result.hull(outside, first[:, rows], last[:, rows]).widened(lost, np.inf)
+        stderr = np.where(outside, np.maximum(result.stderr, half[:, rows] / 2), result.stderr)
+        return self.voided(result._replace(stderr=stderr), outcome)
+
+    @property
+    def _exact(self) -> bool:
+        """Whether the cutset leaves nothing to chance."""
+        return len(self.integrated_out) == (~self.model.constant).sum()

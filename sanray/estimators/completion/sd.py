@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from sanray.estimators.completion.mean import unseen_risks
-from sanray.estimators.support.estimator import Estimator, Outcome
+from sanray.estimators.support.estimator import Outcome
+from sanray.estimators.support.tailed import Tailed
 from sanray.estimators.support.workspace import Workspace
 from sanray.kernels.compiler import kernel
 from sanray.kernels.spans import Rows, Table
 from sanray.kernels.tally import Tallies, tally
-from sanray.statistics.intervals import FEW_HITS, UNSEEN, Estimates
+from sanray.statistics.intervals import Estimates, by_sections, symmetric, with_steps
 from sanray.statistics.quantiles import PILOT
-from sanray.statistics.sample import jackknife
 
 
 @kernel
@@ -21,7 +20,7 @@ def _tally_powers(completion: Rows, sign: float, centre: Table, unit: Table, tal
     tally(tallies, 2, deviation * deviation * deviation)
 
 
-class StandardDeviation(Estimator):
+class StandardDeviation(Tailed):
     """Tallies d, d² and d³ for d = (T − the pilot's mean)/the pilot's spread."""
 
     name = "sd/sample"
@@ -37,18 +36,21 @@ class StandardDeviation(Estimator):
         mean, square, cube = np.hsplit(sample.mean, 3)
         variance, of_square = sample.variance[:, :1], sample.variance[:, 1:2]
         of_deviation = np.maximum(of_square - 4 * mean * (cube - mean * square) + 4 * mean * mean * variance, 0.0)
+        tails = self.tails(outcome.values)
         if sample.quasi:
-            estimate, error = jackknife(sample.counts, sample.without_each.variance[:, :, :1])
+            square = by_sections(sample, sample.without_each.variance[:, :, :1]).scaled(unit * unit)
+            square = with_steps(square, sample, tails.step * tails.step)
         else:
-            estimate, error = variance * n / (n - 1), np.sqrt((of_deviation + 2 * variance * variance / (n - 1)) / n)
+            freedom = max(n - 1, 1)
+            error = np.sqrt((of_deviation + 2 * variance * variance / freedom) / n)
+            square = symmetric(variance * n / freedom, error, sample.student).scaled(unit * unit)
+        # A sample variance and its error rise together, so the interval is made for its logarithm, nearly.
+        estimate = square.estimate
+        down, up = (np.abs(end - estimate) / np.maximum(estimate, 1e-300) for end in (square.low, square.high))
+        low, high = estimate / (1 + down + down * down / 2), np.fmax(estimate * (1 + up + up * up / 2), square.high)
+        square = square._replace(low=low, high=np.where(estimate > 0, high, square.high))
+        square = square.hull(tails.doubts_variance(estimate, n), low, tails.greatest_variance(square.high, n))
         sd = np.sqrt(estimate)
-        # A sample variance and its error rise together, so the interval is symmetric in its logarithm, nearly.
-        half = sample.student * error / np.maximum(estimate, 1e-300)
-        factor = np.sqrt(1 + half + half * half / 2)
-        result = Estimates(sd, error / np.maximum(2 * sd, 1e-300), sd / factor, sd * factor, np.ones(sd.shape, bool))
-        risks = unseen_risks(self.model, outcome) / unit
-        fourth = of_deviation + variance * variance
-        few = (n * variance * variance <= FEW_HITS * fourth) | (risks > 0)
-        largest = np.maximum(fourth / np.maximum(variance, 1e-300), np.maximum(risks * risks, 1.0))
-        high = np.where(few, np.sqrt(result.high * result.high + UNSEEN * largest / n), result.high)
-        return result._replace(high=high, reliable=~few).scaled(unit)
+        return Estimates(
+            sd, square.stderr / np.maximum(2 * sd, 1e-300), np.sqrt(low), np.sqrt(square.high), square.reliable
+        )

@@ -3,8 +3,9 @@
 import numpy as np
 
 from sanray.arrays import Floats, Ints
-from sanray.estimators.support.estimator import Estimator, Outcome
+from sanray.estimators.support.estimator import Outcome
 from sanray.estimators.support.formulas import sums
+from sanray.estimators.support.tailed import Tailed
 from sanray.estimators.support.workspace import Workspace, indices
 from sanray.kernels.compiler import kernel
 from sanray.kernels.curves import Sums, summed
@@ -12,9 +13,8 @@ from sanray.kernels.passes import Arcs, drawn
 from sanray.kernels.spans import Indices, Rows, Table
 from sanray.kernels.tally import Tallies, tally
 from sanray.network.durations import Durations
-from sanray.statistics.intervals import FEW_HITS, Estimates, exactly, symmetric
+from sanray.statistics.intervals import FEW_HITS, UNSEEN, Estimates, by_sections, exactly
 from sanray.statistics.quantiles import PILOT
-from sanray.statistics.sample import jackknife
 
 
 @kernel
@@ -34,7 +34,7 @@ def _centred(durations: Durations, _: Ints) -> tuple[Floats, Floats, list]:
     return -durations.z_moments[0] * spreads, spreads, []
 
 
-class Cruciality(Estimator):
+class Cruciality(Tailed):
     name = "cruciality/sample"
     sectioned = True
     pilot_size = PILOT
@@ -55,10 +55,17 @@ class Cruciality(Estimator):
         covariance = mean[..., 2::2] - mean[..., 1::2] * mean[..., :1]
         spreads = np.sqrt(variance[..., 1::2]) * np.sqrt(variance[..., :1])
         correlation = np.clip(np.divide(covariance, spreads, out=np.zeros_like(spreads), where=spreads > 0), -1.0, 1.0)
-        result = symmetric(*jackknife(sample.counts, correlation), sample.section_student)
-        # A rare value of either variable decides the product, and its squares then rest on few replications.
-        few = (sample.hits()[:, 2::2] < FEW_HITS) | (spreads[:, -1] == 0)
-        result = result.widened(few, 2.0)
+        result, n, of_completion = by_sections(sample, correlation), sample.n, variance[:, -1, :1]
+        tails, own = self.tails(outcome.values), self.own_tails(outcome.values)
+        # Unseen values of its own can move a correlation by their share of its variance, up to its sd over that of T.
+        share = np.minimum(UNSEEN * own.square_jump / (n * np.maximum(own.variance, 1e-300)), 1.0)
+        margin = np.where(of_completion > 0, np.sqrt(own.variance / np.maximum(of_completion, 1e-300)) * share, 1.0)
+        doubtful = tails.doubts_variance(of_completion, n)
+        result = result.widened(doubtful | own.doubts_mean(own.variance, n), margin)
+        # Near 1 a correlation rests on the few replications in which another duration decides.
+        reach = tails.square_jump / np.maximum(2 * of_completion, 1e-300)
+        near_one = (result.estimate > 0.9) & (n * (1 - result.estimate) < FEW_HITS * reach)
+        result = result.widened(near_one, UNSEEN * reach / n)
+        result = result.hull(doubtful, result.low * tails.dilution(of_completion, n), result.high)
         result = result._replace(low=np.maximum(result.low, -1.0), high=np.minimum(result.high, 1.0))
-        fixed = self.model.space.tables(lambda durations, _: durations.sd == 0, self.positions, outcome.values)
-        return result.replaced(fixed, exactly(np.zeros(1)))
+        return result.replaced(own.variance == 0, exactly(np.zeros(1)))

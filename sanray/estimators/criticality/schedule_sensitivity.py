@@ -4,14 +4,14 @@ import numpy as np
 
 from sanray.estimators.completion.mean import tally_completion
 from sanray.estimators.criticality.indicator import count_critical
-from sanray.estimators.support.estimator import Estimator, Outcome
+from sanray.estimators.support.estimator import Outcome
+from sanray.estimators.support.tailed import Tailed
 from sanray.estimators.support.workspace import Workspace
 from sanray.kernels.tally import Tallies
-from sanray.statistics.intervals import Estimates, probability, symmetric
-from sanray.statistics.sample import jackknife
+from sanray.statistics.intervals import Estimates, by_sections, exactly, probability
 
 
-class ScheduleSensitivity(Estimator):
+class ScheduleSensitivity(Tailed):
     name = "schedule_sensitivity/sample"
     sectioned = True
 
@@ -29,8 +29,11 @@ class ScheduleSensitivity(Estimator):
         own = self.model.space.tables(lambda durations, _: durations.sd, self.positions, outcome.values)
         spread = np.sqrt(variance[..., :1])
         ratio = own[:, None] * np.divide(1.0, spread, out=np.zeros_like(spread), where=spread > 0)
-        result = symmetric(*jackknife(sample.counts, mean[..., 1:] * ratio), sample.section_student)
-        criticality = probability(sample.columns(slice(1, None)), counted=True)
-        rare = ~criticality.reliable & (criticality.estimate < 0.5) & (own > 0)
-        result = result.replaced(rare, criticality.scaled(ratio[:, -1])._replace(stderr=result.stderr))
-        return result.widened((spread[:, -1] == 0) & (own > 0), np.inf).at_least_zero()
+        result, whole = by_sections(sample, mean[..., 1:] * ratio), variance[:, -1, :1]
+        criticality = probability(sample.columns(slice(1, None)), counted=True).scaled(ratio[:, -1])
+        rare = ~criticality.reliable & ~self.model.on_every_path[self.positions]
+        result = result.hull(rare, criticality.low, criticality.high)
+        tails = self.tails(outcome.values)
+        least = result.at_least_zero().low * tails.dilution(whole, sample.n)
+        result = result.hull(tails.doubts_variance(whole, sample.n), least, np.where(whole > 0, result.high, np.inf))
+        return result.at_least_zero().replaced(own == 0, exactly(np.zeros(1)))

@@ -16,7 +16,7 @@ from sanray.estimators.support.tail_slopes import add_tail_slopes, slope_cost, s
 from sanray.estimators.support.workspace import Workspace, later_columns
 from sanray.kernels.tally import Tallies
 from sanray.statistics import windows
-from sanray.statistics.intervals import FEW_HITS, UNSEEN, Estimates, symmetric
+from sanray.statistics.intervals import FEW_FOR_SECTIONS, FEW_HITS, UNSEEN, Estimates, exposed, symmetric
 
 
 class QuantileSpa(AtQuantiles):
@@ -52,15 +52,25 @@ class QuantileSpa(AtQuantiles):
         tails, slopes = self.by_node(means[..., : self._times]), self.by_node(means[..., self._times :])
         place = self.place(tails)
 
-        def ratios(at_nodes: Floats) -> tuple[Floats, Floats]:
+        def ratios(at_nodes: Floats, place: Floats) -> tuple[Floats, Floats]:
             there = windows.interpolate(at_nodes, place)
             density = np.where(there[:, :, levels, -1] > 0, there[:, :, levels, -1], np.nan)
             return there[:, :, levels, targets] / density, density[:, -1]
 
-        (fine, density), (coarse, _) = ratios(slopes), ratios(slopes[::2])
-        result = symmetric(*windows.with_interpolation_error(sample.counts, fine, coarse), sample.section_student)
+        (fine, density), (coarse, _) = ratios(slopes, place), ratios(slopes[::2], place)
+        estimate, stderr = windows.with_interpolation_error(sample.counts, fine, coarse)
+        # Outside the window the jackknife sees the quantile stand still, so what the window spans takes its place.
+        ends = (ratios(slopes[:, :, -1:], np.full_like(place[:, -1:], end))[0][:, 0] for end in (-1.0, 1.0))
+        swing = np.nan_to_num(np.maximum(*(np.abs(end - estimate) for end in ends)), nan=np.inf, posinf=np.inf)
+        outside, lost = self.strays(place[..., 0])
+        stderr = np.where(outside, np.sqrt(stderr * stderr + swing * swing / 4), stderr)
+        result = symmetric(estimate, stderr, sample.section_student)
         hits = self.by_node(sample.hits()[:, None, self._times :])[self.nodes // 2, :, 0]
-        few = np.minimum(hits[:, levels, targets], hits[:, levels, -1]) < FEW_HITS
+        few = (np.minimum(hits[:, levels, targets], hits[:, levels, -1]) < FEW_HITS) | (sample.n < FEW_FOR_SECTIONS)
         reach = STEEPEST * self.targets.sizes(outcome.values)[:, targets] / (outcome.arrays["spread"] * density)
-        result = result.widened(few, UNSEEN * reach / sample.n + result.stderr)
-        return self.voided(result.widened(windows.at_edge(place[:, -1, levels, 0]), result.stderr), outcome)
+        steady = sample.columns(
+            self._times + (levels * self.nodes + self.nodes // 2) * (self.targets.count + 1) + targets
+        )
+        few |= exposed(steady, reach * density) & (sample.n * stderr < reach)
+        result = result.widened(few, UNSEEN * reach / sample.n + stderr)
+        return self.voided(result.widened(outside, np.where(lost, np.inf, 0.0)), outcome)

@@ -56,6 +56,11 @@ class AtQuantiles(Estimator):
         """Where in each window the quantile lies, given the tails `by_node`."""
         return windows.crossing(tails, 1 - self.levels[:, None])
 
+    def strays(self, place: Floats) -> tuple[Bools, Bools]:
+        """By point and row: whether the run's quantile leaves the window, and whether the true one may have too."""
+        outside = windows.at_edge(place).any(axis=1)[:, self.level_of_row]
+        return outside, outside & ~np.array([windows.brackets(level) for level in self.levels])[self.level_of_row]
+
     def voided(self, result: Estimates, outcome: Outcome) -> Estimates:
         unknown = np.full(result.estimate.shape, np.nan)
         void = Estimates(unknown, unknown, unknown, unknown, np.zeros(unknown.shape, bool))

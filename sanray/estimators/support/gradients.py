@@ -7,14 +7,33 @@ import numpy as np
 from sanray.arrays import Bools, Floats, Ints
 from sanray.estimators.support.estimator import Estimator, Outcome
 from sanray.estimators.support.rates import STEEPEST
-from sanray.statistics.intervals import Estimates, exactly, probability, unbounded
+from sanray.network.durations import Durations
+from sanray.statistics.intervals import FEW_HITS, UNSEEN, Estimates, exactly, probability, unbounded
 from sanray.statistics.quantiles import PILOT
+from sanray.statistics.tails import COCHRAN, skewness
 
 
 class Gradient(Estimator):
     def hit_sizes(self, values: Floats) -> Floats | float:
         """By point and parameter, what the method itself makes of one change of outcome, if that is known."""
         return 0.0
+
+    def allowing_for_risks(self, result: Estimates, outcome: Outcome, in_time: bool) -> Estimates:
+        """A likelihood ratio by a risk's chance rests on its rarer outcome, and looks steady until that is met.
+
+        The truth is at most the risk's size for a gradient `in_time`, and at most 1 for that of a probability.
+        """
+        if not self.name.endswith("/lr") or not self.targets.motion.jumps.any():
+            return result
+        risks, n = self.targets.only(self.targets.motion.jumps), outcome.sample.n
+
+        def fill(durations: Durations, _: Ints) -> Floats:
+            rare = n * np.square(durations.z_moments[1]) < FEW_HITS
+            return np.stack([rare, durations.standard.scale if in_time else np.ones(len(rare))], axis=1)
+
+        table = self.model.space.tables(fill, risks.position, outcome.values)
+        rare, bound = (risks.total(table[..., k])[:, self.target_of_row] for k in range(2))
+        return result.hull(rare > 0, -bound, bound)
 
 
 class MeanGradient(Gradient):
@@ -27,16 +46,38 @@ class MeanGradient(Gradient):
         deforming = targets.motion.deforms | targets.shared | self.model.held[targets.position]
         return ~targets.any(deforming) & (np.diff(targets.start) > 0)
 
+    @property
+    def _unavoidable(self) -> Bools:
+        """The rows whose activities are on every path, so that the other durations do not bear on them."""
+        graph, at = self.model.graph, self.targets.position
+        return ~self.targets.any(~graph.on_every_path[graph.carrier[at]] | self.model.held[at])
+
     def finish(self, outcome: Outcome) -> Estimates:
-        return unbounded(outcome.sample, lambda: 2 * self.targets.sizes(outcome.values))
+        sample, targets, model = outcome.sample, self.targets, self.model
+        sizes = targets.sizes(outcome.values)
+        steady = self._unavoidable & ~targets.any(~(model.continuous | model.constant)[targets.position])
+        # A rare hit is a draw far out in its tail: about ln n standard deviations, for an exponential.
+        smoothed = self.name.endswith("/spa")
+        result = unbounded(sample, lambda: max(2.0, 0.0 if smoothed else 0.4 * sample.n.bit_length()) * sizes, steady)
+        deforming = targets.only(targets.motion.deforms & model.continuous[targets.position])
+        if len(deforming.position) and not smoothed:
+            # The slope of a draw has the draw's own tail, which only `spa` integrates out.
+            skews = model.space.tables(lambda d, _: skewness(d), deforming.position, outcome.values)
+            skew = np.zeros(sizes.shape)
+            np.maximum.at(skew, (slice(None), deforming.owner), skews)
+            result = result.widened(sample.n < COCHRAN * skew * skew, UNSEEN * skew * sizes / sample.n)
+        return self.allowing_for_risks(result, outcome, in_time=True)
 
     def finish_pathwise(self, outcome: Outcome, counted: bool) -> Estimates:
-        result, sliding = MeanGradient.finish(self, outcome), self._sliding
+        sliding, certain = self._sliding, self._unavoidable
         if not sliding.any():
-            return result
-        unit = np.where(sliding, self.targets.sizes(outcome.values), 1.0)
-        certain = self.targets.any(self.model.graph.on_every_path[self.model.graph.carrier[self.targets.position]])
-        return result.replaced(sliding, probability(outcome.sample, unit, counted).replaced(certain, exactly(unit)))
+            result = MeanGradient.finish(self, outcome)
+        else:
+            unit = np.where(sliding, self.targets.sizes(outcome.values), 1.0)
+            result = probability(outcome.sample, unit, counted).replaced(certain, exactly(unit))
+            if not sliding.all():
+                result = MeanGradient.finish(self, outcome).replaced(sliding, result)
+        return result if counted else result.replaced(certain & ~sliding, exactly(outcome.sample.mean))
 
 
 class TailGradient(Gradient):
@@ -65,9 +106,8 @@ class TailGradient(Gradient):
             natural = STEEPEST * self.targets.sizes(outcome.values) / outcome.arrays["spread"]
             return np.maximum(natural, self.hit_sizes(outcome.values))[:, self.target_of_row]
 
-        return unbounded(
-            outcome.sample.columns(self._distinct_times[1] * self.columns_at_a_time + self.target_of_row), reach
-        )
+        sample = outcome.sample.columns(self._distinct_times[1] * self.columns_at_a_time + self.target_of_row)
+        return self.allowing_for_risks(unbounded(sample, reach), outcome, in_time=False)
 
 
 class CriticalityGradient(Gradient):
@@ -101,4 +141,5 @@ class CriticalityGradient(Gradient):
             return np.maximum(STEEPEST * sizes[:, self.target_of_row] / spread, hits[:, self.target_of_row])
 
         sample = outcome.sample.columns(self.target_of_row * len(self.reported) + self._distinct_positions[1])
-        return unbounded(sample, reach).replaced(self.model.on_every_path[self.positions], exactly(np.zeros(1)))
+        result = self.allowing_for_risks(unbounded(sample, reach), outcome, in_time=False)
+        return result.replaced(self.model.on_every_path[self.positions], exactly(np.zeros(1)))
