@@ -9,8 +9,8 @@ from sanray.arrays import Ints
 from sanray.engine.selection import Choice
 from sanray.engine.subjects import Subjects, check_rows
 from sanray.engine.table import numbers, table_of, texts
-from sanray.estimators.support.estimator import Outcome, RowSet
-from sanray.statistics.intervals import Estimates
+from sanray.estimators.support.estimator import Estimator, Outcome, RowSet
+from sanray.statistics.intervals import Estimates, exactly
 from sanray.statistics.partial import Partial
 from sanray.statistics.sample import Sample
 
@@ -49,12 +49,19 @@ class Layout:
             first += estimator.columns
         return outcomes
 
+    def _draws_nothing(self, estimator: Estimator) -> bool:
+        """Whether it integrates out every random activity, if there is one, and interpolates nothing."""
+        random = len(self.model.constant) - int(self.model.constant.sum())
+        return not random or (len(estimator.integrated_out) == random and not estimator.sectioned)
+
     def estimates(self, partial: Partial) -> tuple[Estimates, Ints, list[str]]:
         """By point and row: the estimates, and each row's path among the names, -1 for none or -2 for an unused row."""
         parts, codes, names = [], [], {}  # type: ignore[var-annotated]
         with np.errstate(invalid="ignore", over="ignore", under="ignore"):
             for estimator, outcome in zip(self.estimators, self._outcomes(partial), strict=True):
                 result, paths = estimator.finish(outcome), estimator.paths(outcome)
+                if self._draws_nothing(estimator):
+                    result = exactly(result.estimate)
                 code = np.full(result.estimate.shape, -1)
                 if paths is not None:
                     code = np.array(
@@ -64,13 +71,10 @@ class Layout:
                         np.column_stack([-result.estimate[:, :-1], np.full(len(code), np.inf)]), kind="stable"
                     )
                     *ranked, code = (np.take_along_axis(part, rank, axis=1) for part in (*result, code))
-                    result = Estimates(*ranked)
+                    result = Estimates._make(ranked)
                 parts.append(result)
                 codes.append(code)
         result = Estimates(*(np.concatenate(part, axis=1) for part in zip(*parts, strict=True))).take(self._order)
-        if self.model.constant.all():
-            value = result.estimate
-            result = Estimates(value, np.zeros_like(value), value, value, np.isfinite(value))
         return result, np.concatenate(codes, axis=1)[:, self._order], list(names)
 
     def table(self, partial: Partial) -> pa.Table:
