@@ -30,6 +30,8 @@ SCHEMA = pa.schema(
 )
 
 _OTHER_SEED = 0x9E3779B97F4A7C15  # flips the seed's bits for the search
+# In standard errors. A sample quantile is rough at a finer scale than this, which its gradient does not follow.
+_NEGLIGIBLE = {"mean": 0.002, "quantile": 0.02}
 _GROWTH = 8  # of the sample, from one stage of the search to the next
 _SMALLEST_STAGE = 1000
 _CORNERS = (
@@ -120,7 +122,8 @@ class _Objective:
         self.replications += self._plan.rounded(n)
         row = next(row for row in rows if row["measure"] == self._measure)
         slopes = {row["wrt"]: row["estimate"] for row in rows}
-        return Evaluation(row["estimate"], row["stderr"], np.array([slopes[name] for name in self._names]))
+        gradient = np.array([slopes[name] for name in self._names])
+        return Evaluation(row["estimate"], _NEGLIGIBLE[self._measure] * row["stderr"], gradient)
 
 
 def _report(

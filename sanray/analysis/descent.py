@@ -7,13 +7,12 @@ import numpy as np
 from scipy import optimize
 
 from sanray.analysis.controls import Controls
-from sanray.arrays import Bools, Floats
+from sanray.arrays import Floats
 
 _Function = Callable[[Floats], tuple[float, Floats]]  # a value and its gradient
 
-_NEGLIGIBLE = 0.002  # standard errors of the objective, gained in one step
-_STEPS_IN_A_ROUND = 10  # a round that gains less than this many such steps is the last
-_ROUNDING = 1e-8
+_STEPS_IN_A_ROUND = 10  # a round that gains less than this many negligible steps is the last
+_ROUNDING = 1e-10
 _MOST_ROUNDS = 12
 _MOST_ITERATIONS = 300
 _MOST_PRICES = 20
@@ -22,29 +21,49 @@ _MOST_FOR_SLSQP = 300  # controls: its work grows with their cube
 
 class Evaluation(NamedTuple):
     estimate: float
-    stderr: float
+    negligible: float  # a gain that is not worth a step
     gradient: Floats
 
 
 class _Problem:
-    """Coordinates make the problem nearly round: logarithms for reciprocal costs, else shares of the range."""
+    """Coordinates are logarithms for reciprocal costs, else shares of the range, each times a weight."""
 
     def __init__(self, evaluate: Callable[[Floats], Evaluation], controls: Controls, budget: float | None) -> None:
         self._evaluate, self.controls, self.budget = evaluate, controls, budget
         self._width = np.where(controls.high > controls.low, controls.high - controls.low, 1.0)
         self._known: dict[bytes, Evaluation] = {}
-        self.bounds = optimize.Bounds(self.coordinates(controls.low), self.coordinates(controls.high))
+        self._weigh(np.ones(len(self._width)), controls.start)
+
+    def _weigh(self, weights: Floats, origin: Floats) -> None:
+        self._weights, self._origin = weights, origin
+        self.bounds = optimize.Bounds(self.coordinates(self.controls.low), self.coordinates(self.controls.high))
+
+    def recentre(self, values: Floats) -> Floats:
+        """Put the origin at these values, and weigh the coordinates so that the curvature there is about 1 in each.
+
+        A control's curvature is guessed from the two pulls on it, of time and of cost. For a mean against a reciprocal
+        cost, in series, that is exact. Without it, a control that pulls weakly would never be moved.
+        """
+        self._weigh(np.ones(len(values)), values)
+        origin = np.zeros(len(values))
+        time, cost = np.abs(self.evaluation(origin).gradient) * self._rates(values), -self.cost(origin)[1]
+        price = 1.0 if self.budget is None or not cost.any() else time.sum() / cost.sum()
+        self._weigh(np.sqrt(np.maximum(time + price * cost, self.tolerance(origin))), values)
+        return origin
 
     def coordinates(self, values: Floats) -> Floats:
-        return np.log(values, out=(values - self.controls.low) / self._width, where=self.controls.reciprocal)
+        reciprocal = self.controls.reciprocal
+        ratios = np.divide(values, self._origin, out=np.ones(len(values)), where=reciprocal)
+        return self._weights * np.where(reciprocal, np.log(ratios), (values - self._origin) / self._width)
 
     def values(self, z: Floats) -> Floats:
-        low, high = self.controls.low, self.controls.high
-        inside = np.clip(np.exp(z, out=low + z * self._width, where=self.controls.reciprocal), low, high)
-        return np.select([z <= self.bounds.lb + 1e-12, z >= self.bounds.ub - 1e-12], [low, high], inside)
+        low, high, reciprocal = self.controls.low, self.controls.high, self.controls.reciprocal
+        steps, edge = z / self._weights, 1e-12 * self._weights
+        inside = np.where(reciprocal, self._origin * np.exp(steps * reciprocal), self._origin + steps * self._width)
+        return np.select([z <= self.bounds.lb + edge, z >= self.bounds.ub - edge], [low, high], inside)
 
     def _rates(self, values: Floats) -> Floats:
-        return np.where(self.controls.reciprocal, values, self._width)
+        return np.where(self.controls.reciprocal, values, self._width) / self._weights
 
     def evaluation(self, z: Floats) -> Evaluation:
         values = self.values(z)
@@ -62,10 +81,7 @@ class _Problem:
         return estimate + cost, gradient * self._rates(self.values(z)) + slopes
 
     def tolerance(self, z: Floats) -> float:
-        return max(_NEGLIGIBLE * self.evaluation(z).stderr, _ROUNDING * abs(self.objective(z)[0]), 1e-300)
-
-    def movable(self, z: Floats, gradient: Floats) -> Bools:
-        return np.where(gradient > 0, z > self.bounds.lb, z < self.bounds.ub)
+        return max(self.evaluation(z).negligible, _ROUNDING * abs(self.objective(z)[0]), 1e-300)
 
     def affordable(self, z: Floats) -> Floats:
         """The first point within the budget on the way to the cheapest one."""
@@ -88,14 +104,17 @@ def minimise(
     """
     problem = _Problem(evaluate, controls, budget)
     descend = _slsqp if len(start) <= _MOST_FOR_SLSQP else _lagrangian
-    z = problem.affordable(problem.coordinates(start))
-    for _ in range(_MOST_ROUNDS if (controls.low < controls.high).any() else 0):
-        found = problem.affordable(descend(problem, z))
-        gain = problem.objective(z)[0] - problem.objective(found)[0]
-        z = found if gain > 0 else z
-        if gain <= _STEPS_IN_A_ROUND * problem.tolerance(z):
-            return problem.values(z), True
-    return problem.values(z), bool((controls.low == controls.high).all())
+    best = problem.values(problem.affordable(problem.coordinates(start)))
+    if (controls.low == controls.high).all():
+        return best, True
+    for _ in range(_MOST_ROUNDS):
+        origin = problem.recentre(best)
+        found = problem.affordable(descend(problem, origin))
+        gain = problem.objective(origin)[0] - problem.objective(found)[0]
+        best = problem.values(found) if gain > 0 else best
+        if gain <= _STEPS_IN_A_ROUND * problem.tolerance(found if gain > 0 else origin):
+            return best, True
+    return best, False
 
 
 def _scaled(function: _Function, level: float, unit: float) -> _Function:
@@ -107,21 +126,18 @@ def _scaled(function: _Function, level: float, unit: float) -> _Function:
 
 
 def _slsqp(problem: _Problem, z: Floats) -> Floats:
-    level, gradient = problem.objective(z)
-    # The first step is the gradient itself. This makes it of order 1, in the controls that can move.
-    unit = float(np.abs(gradient[problem.movable(z, gradient)]).max(initial=0.0)) or 1.0
     constraints = []
     if problem.budget is not None:
         unspent = _scaled(problem.cost, problem.budget, -(float(np.abs(problem.cost(z)[1]).max()) or 1.0))
         constraints = [{"type": "ineq", "fun": lambda z: unspent(z)[0], "jac": lambda z: unspent(z)[1]}]
     return optimize.minimize(
-        _scaled(problem.objective, level, unit),
+        problem.objective,
         z,
         jac=True,
         method="SLSQP",
         bounds=problem.bounds,
         constraints=constraints,
-        options={"ftol": problem.tolerance(z) / unit, "maxiter": _MOST_ITERATIONS},
+        options={"ftol": problem.tolerance(z), "maxiter": _MOST_ITERATIONS},
     ).x
 
 
@@ -152,7 +168,7 @@ def _lagrangian(problem: _Problem, z: Floats) -> Floats:
     inside = (z > problem.bounds.lb) & (z < problem.bounds.ub) & (slopes != 0)
     inside = inside if inside.any() else slopes != 0
     price = max(0.0, -(gradient[inside] @ slopes[inside]) / (slopes[inside] @ slopes[inside]))
-    stiffness = 10 * np.abs(gradient).max() / (slopes @ slopes)
+    stiffness = 10 / (slopes[inside] @ slopes[inside])  # ten times the curvature that the coordinates aim at
 
     def penalised(z: Floats) -> tuple[float, Floats]:
         (value, gradient), (cost, slopes) = problem.objective(z), problem.cost(z)
@@ -163,7 +179,7 @@ def _lagrangian(problem: _Problem, z: Floats) -> Floats:
         z = _lbfgs(problem, z, penalised)
         excess = problem.cost(z)[0] - budget
         previous, price = price, max(0.0, price + stiffness * excess)
-        if max(previous, price) * abs(excess) < problem.tolerance(z) or previous == price == 0:
+        if max(previous, price) * abs(excess) < _STEPS_IN_A_ROUND * problem.tolerance(z) or previous == price == 0:
             break
         stiffness *= 2
     return z

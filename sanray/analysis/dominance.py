@@ -57,7 +57,8 @@ class Dominance:
     def _coefficients(self, arcs: Ints) -> Floats:
         """How often each duration enters a path's length: 1, 0, or −1 behind a link into its finish."""
         carrying = arcs[self._graph.sign[arcs] != 0]
-        return np.bincount(self._graph.activity[carrying], self._graph.sign[carrying], len(self._variance))
+        counts = np.bincount(self._graph.activity[carrying], self._graph.sign[carrying], len(self._variance))
+        return counts.astype(np.float64)
 
     def _path(self, arcs: Ints) -> Path:
         own, lag = self._coefficients(arcs), float(self._graph.lag[arcs].sum())
@@ -66,7 +67,7 @@ class Dominance:
         spread = math.sqrt(lead**2 @ self._variance)
         least_lead = lag_lead + lead[lead > 0] @ self._low[lead > 0] + lead[lead < 0] @ self._high[lead < 0]
         certain = spread == 0 or least_lead >= 0
-        chance = 1.0 if certain else NormalDist().cdf((lag_lead + lead @ self._schedule.means) / spread)
+        chance = 1.0 if certain else NormalDist().cdf((lag_lead + float(lead @ self._schedule.means)) / spread)
         return Path(arcs, lag + float(own @ self._schedule.means), float(own**2 @ self._variance), chance)
 
     def _risky_paths(self, confidence: float) -> Iterator[Path]:

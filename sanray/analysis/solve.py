@@ -51,9 +51,17 @@ def solve(network: Network, request: Request, target: float, start: float | None
     return table_of([curve.answer(root, root.slope or _difference(search, root, step))], SCHEMA)
 
 
+def _clear_slope(gradient: Row | None) -> float | None:
+    """The interval is the guide, since it stays wide when few replications contributed."""
+    if gradient is None:
+        return None
+    noise = (gradient["ci_high"] - gradient["ci_low"]) / 4
+    return gradient["estimate"] if abs(gradient["estimate"]) > _CLEAR * noise else None
+
+
 def _difference(search: Search, root: Reading, scale: float) -> float | None:
     """The slope from a central difference that stands clear of the noise, where no gradient estimator gives it."""
-    for step in scale * 2.0 ** np.arange(-6, 2):
+    for step in max(scale, abs(root.value) / 4) * 2.0 ** np.arange(-6, 2):
         below, above = (search.at(search.towards(root.value, root.value + side)) for side in (-step, step))
         # A root at the edge of a plateau has a slope on one side only, and no interval.
         clear = [abs(side.miss - root.miss) > _CLEAR * root.stderr for side in (below, above) if side != root]
@@ -100,9 +108,7 @@ class _Curve:
         rows = {row["measure"]: row for row in rows_at(plan, np.zeros(0), self._n)}
         row, gradient = rows[self._measure], rows.get(f"{self._measure}_gradient")
         self._rows[value], self._warnings[value] = row, plan.warnings
-        clear = gradient and gradient["reliable"] and abs(gradient["estimate"]) > _CLEAR * gradient["stderr"]
-        slope = gradient["estimate"] if gradient and clear else None
-        return Reading(value, row["estimate"] - self._target, row["stderr"], slope)
+        return Reading(value, row["estimate"] - self._target, row["stderr"], _clear_slope(gradient))
 
     def _subject(self) -> str:
         row = next(iter(self._rows.values()))

@@ -100,7 +100,8 @@ class Walker:
                 total = best[self._tails[holder]] + (0.0 if arc == carrier else variance[held])
                 if total > best[head]:
                     best[head], way_in[head] = total, (arc, holder) if gate == carrier else (arc, gate, holder)
-        arcs, node = [], graph.nodes - 1
+        arcs: list[int] = []
+        node = graph.nodes - 1
         while node:
             arcs += way_in[node]
             node = self._tails[arcs[-1]]

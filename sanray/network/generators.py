@@ -123,7 +123,7 @@ def _within_limit(arcs: int) -> int:
 
 def _number(options: Mapping[str, Any], key: str) -> float:
     value = options[key]
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e300:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(options[key]) < 1e300:
         raise InputError(f"network.{key} must be a finite number, not {value!r}.")
     return float(value)
 
