@@ -29,25 +29,6 @@ private_folder() {
   echo "$folder"
 }
 
-# The head is started by `ray.init`, which leaves every port to the system, so that jobs on one host cannot collide.
-start_head() {
-  HOME=$folder exec "$SANRAY_PYTHON" -P - "$folder" "$head_cpus" "$head_ip" <<'PYTHON'
-import logging, os, sys, threading
-import ray
-
-folder, cpus, ip = sys.argv[1:]
-head = ray.init(
-    "local", num_cpus=int(cpus), num_gpus=0, include_dashboard=False, log_to_driver=False,
-    logging_level=logging.ERROR, object_store_memory=2**28 + int(cpus) * 2**26,
-    _temp_dir=folder, _node_ip_address=ip or None,
-)
-with open(f"{folder}/address.draft", "w") as file:
-    file.write(head.address_info["gcs_address"])
-os.rename(f"{folder}/address.draft", f"{folder}/address")
-threading.Event().wait()
-PYTHON
-}
-
 # Runs under srun, once on each of the other nodes.
 start_worker() {
   local folder node
@@ -131,7 +112,8 @@ trap clean_up EXIT
 trap 'on_signal TERM' TERM INT
 trap 'on_signal USR1' USR1
 
-start_head >"$folder/start.log" 2>&1 &
+HOME=$folder "$SANRAY_PYTHON" -P -m sanray.execution.remote.head "$folder" "$head_cpus" "$head_ip" \
+  >"$folder/start.log" 2>&1 &
 head=$!
 until [[ -e $folder/address ]]; do
   if ! kill -0 "$head" 2>/dev/null; then

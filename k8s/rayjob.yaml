@@ -3,7 +3,7 @@ kind: RayJob
 metadata:
   name: sanray
 spec:
-  entrypoint: sanray run experiment=wanfu_normal n=1e6 cluster=existing out=/results/wanfu_normal
+  entrypoint: sanray run experiment=wanfu_normal cluster=existing out=/results/wanfu_normal
   # A retry gets a new cluster and the same volume, so the same command resumes.
   backoffLimit: 10
   shutdownAfterJobFinishes: true

@@ -37,15 +37,24 @@ def _versions() -> dict[str, str]:
     return versions
 
 
+def _keys_of(request: Request) -> dict[str, Any]:
+    keys = {field.name: getattr(request, field.name) for field in dataclasses.fields(Request)}
+    return json.loads(to_text({**keys, "options": dataclasses.asdict(request.options)}))
+
+
+def _config_of(record: Mapping[str, Any]) -> dict[str, Any]:
+    """A key that is newer than the record has its default."""
+    defaults, config = _keys_of(Request()), record["config"]
+    return {**defaults, **config, "options": {**defaults["options"], **config["options"]}}
+
+
 def new_record(grid: Grid, cluster: Cluster, engine_version: object, points_per_file: int) -> dict[str, Any]:
     study = grid.study
-    request = {field.name: getattr(study.request, field.name) for field in dataclasses.fields(Request)}
     config = {
         **Source(grid.network_name, study.uncertainty, study.columns, study.sheet)._asdict(),
         "n": study.n,
         "tolerance": study.tolerance,
-        **request,
-        "options": dataclasses.asdict(study.request.options),
+        **_keys_of(study.request),
         "cluster": dataclasses.asdict(cluster),
     }
     axis_types = {name: str(column.type) for name, column in grid.axis_columns(np.zeros(1, np.int64)).items()}
@@ -76,7 +85,7 @@ def stored_study(out: str | os.PathLike[str]) -> Study:
     """The study of a result folder or of its run.json. It needs none of the files that the run read."""
     record = read_run(out)
     try:
-        config = _with_tuples(record["config"])
+        config = _with_tuples(_config_of(record))
         config["options"] = Options(**_with_tuples(config["options"]))
         request = {field.name: config[field.name] for field in dataclasses.fields(Request)}
         return Study(
@@ -139,7 +148,7 @@ def _network_differences(there: dict[str, Any], here: dict[str, Any]) -> Iterato
 
 def _differences(there: Mapping[str, Any], here: Mapping[str, Any]) -> Iterator[str]:
     old, new = (
-        {key: value for key, value in record["config"].items() if key not in (*_SOURCE_KEYS, "cluster", "n")}
+        {key: value for key, value in _config_of(record).items() if key not in (*_SOURCE_KEYS, "cluster", "n")}
         for record in (there, here)
     )
     yield from _key_differences(old, new)

@@ -1,5 +1,6 @@
 """A real, throw-away Slurm: two nodes of two CPUs, and a third that claims another host. All are on loopback."""
 
+import contextlib
 import os
 import shutil
 import socket
@@ -8,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.cluster.machine import kill_tree, wait_for
+from tests.cluster.machine import descendants, kill_tree, title, wait_for
 
 PROGRAMS = ("munged", "slurmctld", "slurmd", "sbatch")
 
@@ -53,7 +54,7 @@ class Slurm:
         (folder / "munge.key").write_bytes(os.urandom(128))
         (folder / "slurm.conf").write_text(_CONFIG.format(host=socket.gethostname().partition(".")[0], folder=folder))
         self._environment = {**os.environ, "SLURM_CONF": str(folder / "slurm.conf"), "SANRAY_PYTHON": sys.executable}
-        self.daemons = []
+        self._daemons = []
 
     def start(self):
         files = [f"--{kind}-file={self._folder}/munge.{kind}" for kind in ("key", "pid", "seed")]
@@ -67,8 +68,8 @@ class Slurm:
         wait_for(lambda: set(self.run(*idle).split()) == set(_NODES), "Slurm's nodes")
 
     def _daemon(self, *command):
-        with (self._folder / f"daemon{len(self.daemons)}.log").open("w") as log:
-            self.daemons.append(subprocess.Popen(command, env=self._environment, stdout=log, stderr=log))
+        with (self._folder / f"daemon{len(self._daemons)}.log").open("w") as log:
+            self._daemons.append(subprocess.Popen(command, env=self._environment, stdout=log, stderr=log))
 
     def run(self, *command, check=True, cwd=None):
         done = subprocess.run(command, env=self._environment, capture_output=True, text=True, cwd=cwd, timeout=120)
@@ -79,9 +80,22 @@ class Slurm:
         words = self.run("scontrol", "show", "job", job).split()
         return dict(word.split("=", 1) for word in words if "=" in word)
 
+    def _steps(self):
+        """A step's daemon leaves its parent, but keeps the environment that names this Slurm."""
+        mark = f"SLURM_CONF={self._environment['SLURM_CONF']}".encode()
+        for environ in Path("/proc").glob("[0-9]*/environ"):
+            with contextlib.suppress(OSError):
+                if title(environ.parent.name).startswith("slurmstepd") and mark in environ.read_bytes().split(b"\0"):
+                    yield int(environ.parent.name)
+
+    def job_processes(self):
+        return [pid for step in self._steps() for pid in descendants(step)]
+
     def close(self):
-        for daemon in reversed(self.daemons):
+        for daemon in reversed(self._daemons):
             if daemon.poll() is None:
                 kill_tree(daemon.pid)
             daemon.wait()
+        for step in self._steps():
+            kill_tree(step)
         shutil.rmtree(self._folder, ignore_errors=True)

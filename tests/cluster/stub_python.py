@@ -8,14 +8,15 @@ import time
 from pathlib import Path
 
 arguments = sys.argv[2:]  # after -P
-role = {"-c": "probe", "-": "head"}.get(arguments[0]) or ("driver" if arguments[1] == "sanray" else "worker")
+roles = {"sanray": "driver", "sanray.execution.remote.head": "head", "ray.scripts.scripts": "worker"}
+role = roles.get(arguments[1], "probe")
 quiet_home = Path(os.environ["HOME"], "ray_bootstrap_config.yaml").exists()
 call = {"arguments": arguments, "environment": dict(os.environ), "pid": os.getpid(), "quiet_home": quiet_home}
 Path(f"{role}.draft").write_text(json.dumps(call))
 Path(f"{role}.draft").rename(f"{role}.json")
 
 if role == "head":
-    Path(arguments[1], "address").write_text("127.0.0.1:1")
+    Path(arguments[2], "address").write_text("127.0.0.1:1")
 if role in ("head", "worker"):
     signal.pause()
 if role == "driver":

@@ -112,7 +112,7 @@ def test_the_driver_is_killed(run, ray_cluster, undisturbed_run, tmp_path, caplo
 
 
 def test_a_worker_with_another_version_is_refused(ray_cluster, monkeypatch):
-    monkeypatch.setattr(executor, "versions", lambda: messages.Versions("0.0.1", 0))
+    monkeypatch.setattr(executor, "versions", lambda: messages.Versions("0.0.1", ""))
     with pytest.raises(RunError, match=r"No worker can start.*the driver has 0\.0\.1"):
         run_study(sweep(), Cluster("existing", 2, ray_cluster.address))
 

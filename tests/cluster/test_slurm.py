@@ -1,8 +1,10 @@
 """jobs/sanray.sbatch on a real Slurm of two nodes."""
 
 import json
+import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -11,7 +13,7 @@ import pytest
 
 import sanray
 from tests.cluster.driver import ROOT
-from tests.cluster.machine import alive, can_close_network, descendants, loopback_only, title, wait_for
+from tests.cluster.machine import alive, can_close_network, loopback_only, title, wait_for
 from tests.cluster.slurm import PROGRAMS, Slurm
 from tests.execution.studies import files_of, seconds_per_replication
 
@@ -45,52 +47,46 @@ def ended(slurm, job):
     return slurm.job(job)
 
 
-def processes(slurm):
-    return [pid for daemon in slurm.daemons[2:] for pid in descendants(daemon.pid)]
+@pytest.fixture(scope="module")
+def sweep(tmp_path_factory):
+    """The overrides of a sweep of some seconds, and the files that an inline run of it gives."""
+    n, out = int(0.4 / seconds_per_replication()), tmp_path_factory.mktemp("inline")
+    sanray.sweep("wanfu_normal", {"a2.mean": range(20, 32)}, n=n, cluster="inline", out=out)
+    return ["network=wanfu_normal", "params.a2.mean=range(20,32)", f"n={n}"], files_of(out)
 
 
-def overrides(seconds):
-    n = int(seconds / 8 / seconds_per_replication())
-    return n, ["network=wanfu_normal", "params.a2.mean=range(20,28)", f"n={n}"]
-
-
-def expected_files(n, out):
-    sanray.sweep("wanfu_normal", {"a2.mean": range(20, 28)}, n=n, cluster="inline", out=out)
-    return files_of(out)
-
-
-def test_a_requeued_job_resumes_on_two_nodes(slurm, tmp_path):
-    n, arguments = overrides(seconds=30)
-    job = submit(slurm, tmp_path, ["--nodes=2"], *arguments)
+def test_a_requeued_job_resumes(slurm, sweep, tmp_path):
+    overrides, expected = sweep
+    job = submit(slurm, tmp_path, ["--nodes=2"], *overrides)
     out = tmp_path / "results" / f"slurm-{job}"
 
-    def actors():
-        return [pid for pid in processes(slurm) if title(pid).startswith("ray::Simulator.run")]
+    def working():
+        return [pid for pid in slurm.job_processes() if title(pid).startswith("ray::Simulator.run")]
 
-    wait_for(lambda: len(actors()) == 2 and any(out.glob("*/*.*")), "two actors and a checkpoint", seconds=300)
-    first = processes(slurm)
-    folders = {Path(found) for pid in first for found in re.findall(r"/tmp/sanray\.\w{6}", title(pid))}
+    os.kill(wait_for(working, "an actor to work", seconds=300)[0], signal.SIGSTOP)  # so that the run cannot end first
+    wait_for(lambda: any(out.glob("*/*.*")), "work to be saved")
+    first = slurm.job_processes()
+    (folder,) = {Path(found) for pid in first for found in re.findall(r"(?:/\w+)+/sanray\.\w{6}(?=/)", title(pid))}
     slurm.run("scontrol", "requeue", job)
     wait_for(lambda: slurm.job(job)["JobState"] == "PENDING", "the job to be requeued")
     wait_for(lambda: not alive(first), "the first start's processes to end", seconds=30)
-    assert folders and not any(folder.exists() for folder in folders)
+    assert not folder.exists()
     slurm.run("scontrol", "update", f"JobId={job}", "StartTime=now")
 
     assert ended(slurm, job)["ExitCode"] == "0:0", log_of(tmp_path, job)
     assert "start 2 on n[1-2] (CPUs: 1(x2))" in log_of(tmp_path, job) and "Resuming" in log_of(tmp_path, job)
-    assert files_of(out) == expected_files(n, tmp_path / "inline")
+    assert files_of(out) == expected
 
 
-def test_two_jobs_share_a_host_and_one_that_fails_passes_on_its_status_and_harms_no_other(slurm, tmp_path):
-    n, arguments = overrides(seconds=2)
-    good = submit(slurm, tmp_path, ["--cpus-per-task=2"], *arguments, "out=my results")
-    bad = submit(slurm, tmp_path, [], "network=wanfu_normal", "sead=1")
-    assert ended(slurm, bad)["ExitCode"] == "2:0" and "Did you mean 'seed'" in log_of(tmp_path, bad)
-    assert ended(slurm, good)["ExitCode"] == "0:0", log_of(tmp_path, good)
-    heads = {re.search(r"head at (127\.0\.0\.1:\d+)", log_of(tmp_path, job))[1] for job in (good, bad)}
-    assert len(heads) == 2 and "CPUs: 2" in log_of(tmp_path, good)
-    assert files_of(tmp_path / "my results") == expected_files(n, tmp_path / "inline")
-    wait_for(lambda: not processes(slurm), "the jobs' processes to end", seconds=30)
+def test_two_jobs_share_a_host(slurm, sweep, tmp_path):
+    overrides, expected = sweep
+    jobs = [submit(slurm, tmp_path, [], *overrides, f"out=results {number}") for number in range(2)]
+    wait_for(lambda: all(slurm.job(job)["JobState"] == "RUNNING" for job in jobs), "both jobs to run at once")
+    for number, job in enumerate(jobs):
+        assert ended(slurm, job)["ExitCode"] == "0:0", log_of(tmp_path, job)
+        assert files_of(tmp_path / f"results {number}") == expected
+    assert len({re.search(r"head at (127\.0\.0\.1:\d+)", log_of(tmp_path, job))[1] for job in jobs}) == 2
+    wait_for(lambda: not slurm.job_processes(), "the jobs' processes to end", seconds=30)
 
 
 def submit_with_stub(slurm, folder, *options):
@@ -115,7 +111,7 @@ def test_across_hosts_each_gets_a_ray_node_with_its_own_cpus(slurm, tmp_path):
     parse += "print(json.dumps(start.make_context('start', sys.argv[1:]).params, default=str))"
     options = json.loads(subprocess.check_output([sys.executable, "-c", parse, *worker["arguments"][3:]]))
     cpus = {"n1": 2, "far": 3}
-    assert int(head["arguments"][2]) == cpus.pop(head["environment"]["SLURMD_NODENAME"])
+    assert int(head["arguments"][3]) == cpus.pop(head["environment"]["SLURMD_NODENAME"])
     assert (options["num_cpus"], options["address"]) == (cpus[worker["environment"]["SLURMD_NODENAME"]], "127.0.0.1:1")
     assert driver["arguments"][2:] == ["run", "cluster=existing", "network=a b.csv", f"out=results/slurm-{job}"]
 

@@ -5,50 +5,22 @@ python -m sanray.execution.remote.driver SOCKET existing ADDRESS
 """
 
 import contextlib
-import ctypes
 import logging
 import os
 import queue
-import shutil
 import signal
 import socket
 import sys
 import threading
 import time
 from multiprocessing.connection import Connection
-from typing import Any, NoReturn
+from typing import Any
 
-from sanray.execution.remote import messages
+from sanray.execution.remote import head, messages
 from sanray.execution.remote.addresses import host_and_port
 
 _CONNECT_SECONDS = 10.0
 _LEAVE_SECONDS = 5.0
-_PR_SET_CHILD_SUBREAPER = 36
-
-_starting = threading.Event()  # from now on Ray may have processes
-
-
-def _start(folder: str, cpus: int) -> None:
-    if sys.platform == "linux":  # orphans of Ray's processes become children of this one, where `_end_local` finds them
-        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
-    import ray
-
-    _starting.set()
-    ray.init(
-        address="local",
-        num_cpus=cpus,
-        num_gpus=0,
-        include_dashboard=False,
-        log_to_driver=False,
-        logging_level=logging.ERROR,
-        object_store_memory=_object_store_bytes(cpus),
-        _temp_dir=folder,
-    )
-
-
-def _object_store_bytes(cpus: int) -> int:
-    """Room for the replies in flight. Ray's default, a third of the memory, makes it warn in most containers."""
-    return 2**28 + cpus * 2**26
 
 
 def _join(address: str) -> None:
@@ -67,26 +39,12 @@ def _join(address: str) -> None:
     ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
 
 
-def _end_local(folder: str) -> NoReturn:
-    """Kill every process under this one. They hold nothing that matters, and Ray's own shutdown takes seconds."""
-    if _starting.is_set():
-        import psutil  # Ray brings its own
-
-        while children := psutil.Process().children(recursive=True):
-            for child in children:
-                with contextlib.suppress(psutil.Error):
-                    child.kill()
-            psutil.wait_procs(children, timeout=1)
-    shutil.rmtree(folder, ignore_errors=True)
-    os._exit(0)
-
-
 def _listen(connection: Connection, events: queue.SimpleQueue[Any], folder: str | None) -> None:
     with contextlib.suppress(EOFError, OSError):
         while not isinstance(message := connection.recv(), messages.Stop):
             events.put(message)
     if folder is not None:
-        _end_local(folder)
+        head.end(folder)
     events.put(messages.Stop())
     time.sleep(_LEAVE_SECONDS)  # the main thread may be waiting for a head that is gone
     os._exit(0)
@@ -106,7 +64,7 @@ def main(descriptor: str, mode: str, place: str, cpus: str = "0") -> None:
     doing = "Ray did not start" if local else f"Cannot join the Ray cluster at {place}"
     try:
         if local:
-            _start(place, int(cpus))
+            head.start(place, int(cpus))
         else:
             _join(place)
         signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a scheduler signals every process; the parent decides

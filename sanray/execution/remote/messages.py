@@ -15,7 +15,7 @@ class Versions(NamedTuple):
     """What a worker must have too."""
 
     sanray: str
-    engine: object
+    source: str  # a hash
 
 
 class PlanBytes(NamedTuple):

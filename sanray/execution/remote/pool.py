@@ -189,7 +189,7 @@ class Pool:
             self._next_note = 0.0
         elif len(self._failed_starts) >= _FAILED_STARTS:
             cause = list(self._failed_starts.values())[-1]
-            self._send(messages.Fatal(f"No worker can start: {cause}. Every node needs the same version of sanray."))
+            self._send(messages.Fatal(f"No worker can start: {cause}. Every node needs the same sanray."))
         elif self._clock >= self._next_note:
             self._note_wait()
 

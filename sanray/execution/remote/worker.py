@@ -1,6 +1,9 @@
 """What runs inside an actor."""
 
+import functools
+import hashlib
 import pickle
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import sanray
@@ -11,10 +14,16 @@ if TYPE_CHECKING:
     from sanray.engine.plan import Plan
 
 
-def versions() -> Versions:
-    from sanray.engine.plan import ENGINE_VERSION
+_DECIDE_THE_BITS = ("distributions", "network", "kernels", "sampling", "statistics", "estimators", "engine")
 
-    return Versions(sanray.__version__, ENGINE_VERSION)
+
+@functools.cache
+def versions() -> Versions:
+    """Checkouts of two commits have the same version number, and may compute differently. So the source is hashed."""
+    root, digest = Path(sanray.__file__).parent, hashlib.blake2b(digest_size=4)
+    for path in sorted(path for package in _DECIDE_THE_BITS for path in (root / package).rglob("*.py")):
+        digest.update(path.read_bytes())
+    return Versions(sanray.__version__, digest.hexdigest())
 
 
 class Simulator:
@@ -24,10 +33,12 @@ class Simulator:
         self._plans: dict[int, Plan | bytes] = {}
 
     def check(self, expected: Versions) -> None:
+        import sanray.engine.plan  # noqa: F401  (so that the first unit does not wait for it)
+
         if (found := versions()) != expected:
             raise RuntimeError(
-                f"it has sanray {found.sanray} (engine {found.engine}), "
-                f"and the driver has {expected.sanray} (engine {expected.engine})"
+                f"it has sanray {found.sanray} (source {found.source}), "
+                f"and the driver has {expected.sanray} (source {expected.source})"
             )
 
     def run(self, plan_number: int, unit: bytes, plan: bytes | None = None, forget: int | None = None) -> bytes:
