@@ -32,7 +32,15 @@ class Column(NamedTuple):
 
     def text(self, point: int) -> str:
         value = self.values[self.codes[point]]
-        return f"{value:.6g}" if self.numeric else value
+        if self.numeric:
+            return f"{value:.8g}"
+        name = file_name(value)
+        return name if self.name == "network" and sum(other.endswith(name) for other in self.values) == 1 else value
+
+
+def file_name(path: str) -> str:
+    """Without the folders, which mean nothing to whoever is sent the page."""
+    return path.replace("\\", "/").rpartition("/")[2]
 
 
 def as_text(value: object) -> str:

@@ -4,6 +4,7 @@ import base64
 import contextlib
 import html
 import io
+import logging
 import textwrap
 import unicodedata
 import warnings
@@ -59,17 +60,40 @@ _STYLE = {
 
 
 @contextlib.contextmanager
+def _any_weight() -> Iterator[None]:
+    """A font that stands in may have no bold, which matplotlib would report at every size."""
+    logger = logging.getLogger("matplotlib.font_manager")
+
+    def wanted(record: logging.LogRecord) -> bool:
+        return "font weight" not in record.getMessage()
+
+    logger.addFilter(wanted)
+    try:
+        yield
+    finally:
+        logger.removeFilter(wanted)
+
+
+@contextlib.contextmanager
 def styled() -> Iterator[None]:
     """Figures are made inside this. The user's settings are back afterwards."""
     installed = {font.name for font in font_manager.fontManager.ttflist}
     fonts = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
-    with matplotlib.style.context(["default", _STYLE, {"font.family": fonts}]), warnings.catch_warnings():
+    with (
+        matplotlib.style.context(["default", _STYLE, {"font.family": fonts}]),
+        warnings.catch_warnings(),
+        _any_weight(),
+    ):
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         yield
 
 
 class ShownFigure(Figure):
     """Without pyplot, a notebook does not know how to show a Figure."""
+
+    def draw(self, renderer: Any) -> None:
+        with _any_weight():
+            super().draw(renderer)
 
     def _repr_png_(self) -> bytes:
         buffer = io.BytesIO()

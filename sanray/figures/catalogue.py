@@ -59,10 +59,10 @@ def _of_network(run: Run, network: Network) -> dict[str, Entry]:
     whole = diagram_of(run, network)
     with styled():
         placed = most_critical_part(whole, run.names)
-    entries = {"network": Entry(partial(network_chart, run, whole, placed))}
+    entries = {}
     if len(placed.diagram.ids) < len(whole.ids) and len(whole.edges) + len(whole.ids) <= overview.MOST_EDGES:
         entries["network_overview"] = Entry(partial(overview.overview_chart, whole))
-    return entries
+    return entries | {"network": Entry(partial(network_chart, run, whole, placed))}
 
 
 def _of_sweep(run: Run) -> dict[str, Entry]:

@@ -68,7 +68,8 @@ def completion_chart(run: Run) -> Chart:
         if not joined:
             keys.append(_draw_bounds(stack[-1], known, limits))
             chart.scope.append(f"Only the marked points were measured. {FINE_LEVELS} adds the curve.")
-        _mark_levels(stack, rows, known)
+        if not _mark_levels(stack, rows, known) and joined:
+            chart.scope.append("P50 and P80 lie outside what was measured. The measure quantile gives them.")
     elif not densities:
         chart.scope.append(f"No point of the curve was measured. measures=[quantile] {FINE_LEVELS} adds it.")
     if cumulative or not densities:
@@ -177,8 +178,9 @@ def quantile_row(rows: Iterable[Row], level: float) -> Row | None:
     return next((row for row in rows if row["measure"] == "quantile" and abs(row["level"] - level) < 1e-9), None)
 
 
-def _mark_levels(stack: list[Axes], rows: list[Row], known: _Known) -> None:
-    """The usual levels, or the few that were asked for. One that was not measured is read off a close curve."""
+def _mark_levels(stack: list[Axes], rows: list[Row], known: _Known) -> bool:
+    """Whether any could be marked. A level that was not measured is read off the curve, if its points are close."""
+    marked = False
     asked = sorted({row["level"] for row in rows if row["measure"] == "quantile"})
     left, right = known.times[[0, -1]] if len(known.times) else (0, 0)
     for level in asked if 0 < len(asked) <= 3 and not known.spans(_WIDEST_STEP) else labels.USUAL_LEVELS:
@@ -195,8 +197,9 @@ def _mark_levels(stack: list[Axes], rows: list[Row], known: _Known) -> None:
         stack[-1].vlines(time, _CHANCES[0], level, color=ACCENT, linewidth=0.9, linestyle="--")
         for panel in stack[:-1]:
             panel.axvline(time, color=ACCENT, linewidth=0.9, linestyle="--")
-        leftward = time > left + 0.85 * (right - left)
+        marked, leftward = True, time > left + 0.85 * (right - left)
         offset, side = ((-7, 4), "right") if leftward else ((7, -12), "left")
         stack[-1].annotate(
             text, (time, level), offset, textcoords="offset points", ha=side, color=ACCENT, weight="bold"
         )
+    return marked

@@ -31,7 +31,16 @@ class _Panel(NamedTuple):
 
 def curves_chart(swept: Swept) -> Chart:
     part = _slice(swept)
-    return _chart(swept, part, _panels(part), swept.words.title)
+    figure = _draw(_panels(part), swept.words.scale, swept.words.probability, shared=is_scattered(part.along[0].axis))
+    scope = part.scope + _holding(swept, part)
+    if is_scattered(part.along[0].axis):
+        columns = len(part.along[0].axis.columns)
+        scope.append("Each panel shows the same points against one column, while the other columns vary too.")
+        scope += [f"The first {_MOST_COLUMNS} of {columns} columns."] * (columns > _MOST_COLUMNS)
+    advice = [swept.words.meaning, "Bands and whiskers are 95% intervals, often thinner than the line."]
+    if swept.measure == "path_criticality":
+        advice.append("A path has a gap where it was not among those listed; (other) is what the list leaves over.")
+    return Chart(figure, swept.words.title, scope, advice)
 
 
 def variance_chart(swept: Swept) -> Chart:
@@ -42,7 +51,7 @@ def variance_chart(swept: Swept) -> Chart:
         variance = np.where(np.isfinite(one.variance) & (one.variance > 0), one.variance, np.nan)
         blank = np.full_like(variance, np.nan)
         series.append(one._replace(values=Values(variance, blank, blank, one.values.unreliable)))
-    figure = _draw(_panels(part._replace(series=series)), "Variance", logarithmic=True)
+    figure = _draw(_panels(part._replace(series=series)), "Variance", shared=True, logarithmic=True)
     advice = ["n × stderr²: the replications needed for a given error are in proportion to it. Zeros are left out."]
     scope = part.scope + _holding(swept, part)
     return Chart(figure, f"{swept.words.title}: variance of one replication", scope, advice)
@@ -50,8 +59,9 @@ def variance_chart(swept: Swept) -> Chart:
 
 def profiles_chart(swept: Swept) -> Chart:
     """Each axis in turn, through one point of the grid."""
-    axes = swept.run.axes[: 2 * _MOST_COLUMNS]
-    parts = [swept.slice([axis], _MOST_STEPS, 3 if swept.compares_methods else MOST_SUBJECTS) for axis in axes]
+    parts = [
+        swept.slice([axis], _MOST_STEPS, 3 if swept.compares_methods else MOST_SUBJECTS) for axis in swept.run.axes
+    ]
     drawn = [panel for part in parts for panel in _by_column(part.along[0], [_whole(one) for one in part.series])]
     scope = [*dict.fromkeys(line for part in parts for line in part.scope)]
     scope.append(f"One axis varies in each panel, and the others stay at {swept.held(swept.run.axes)}.")
@@ -62,27 +72,14 @@ def profiles_chart(swept: Swept) -> Chart:
 def _slice(swept: Swept) -> Slice:
     scattered = is_scattered(swept.axes[0])
     axes = swept.axes[: 1 if scattered else 2]
-    crowded = scattered or (swept.compares_methods and len(axes) > 1)
-    alone = len(axes) == 1 and not swept.compares_methods
-    return swept.slice(axes, _MOST_STEPS, 3 if crowded else len(COLOURS) if alone else MOST_SUBJECTS)
+    if len(axes) > 1:  # a panel for each subject and method
+        return swept.slice(axes, _MOST_STEPS, MOST_SUBJECTS if swept.methods == 1 else 3 if swept.methods <= 3 else 1)
+    return swept.slice(axes, _MOST_STEPS, 3 if scattered else MOST_SUBJECTS if swept.methods > 1 else len(COLOURS))
 
 
 def _holding(swept: Swept, part: Slice) -> list[str]:
     others = swept.axes[len(part.along) :]
     return [f"At {swept.held(others)}."] if others else []
-
-
-def _chart(swept: Swept, part: Slice, drawn: list[_Panel], title: str) -> Chart:
-    figure = _draw(drawn, swept.words.scale, swept.words.probability, shared=is_scattered(part.along[0].axis))
-    scope = part.scope + _holding(swept, part)
-    if is_scattered(part.along[0].axis):
-        columns = len(part.along[0].axis.columns)
-        scope.append("Each panel shows the same points against one column, while the other columns vary too.")
-        scope += [f"The first {_MOST_COLUMNS} of {columns} columns."] * (columns > _MOST_COLUMNS)
-    advice = [swept.words.meaning, "Bands and whiskers are 95% intervals, often thinner than the line."]
-    if swept.measure == "path_criticality":
-        advice.append("A path has a gap where it was not among those listed; (other) is what the list leaves over.")
-    return Chart(figure, title, scope, advice)
 
 
 def _whole(series: Series) -> _Trace:
@@ -113,7 +110,7 @@ def _panels(part: Slice) -> list[_Panel]:
                 first,
                 [_Trace(axis.setting(step), one.values.at(np.s_[:, at])) for at, step in enumerate(steps)],
             )
-            for one in part.series
+            for one in sorted(part.series, key=lambda one: one.method or "")
         ]
     if is_scattered(first.axis) or not any(one.method for one in part.series):
         return _by_column(first, [_whole(one) for one in part.series])
@@ -127,7 +124,6 @@ def _panels(part: Slice) -> list[_Panel]:
 def _draw(
     drawn: Sequence[_Panel], scale: str, probability: bool = False, shared: bool = False, logarithmic: bool = False
 ) -> Figure:
-    drawn = drawn[: 2 * _MOST_COLUMNS]
     figure, stack = panels(max(len(drawn), 1), 3.0)
     across = stack[0].get_gridspec().ncols  # type: ignore[union-attr]
     names = list(dict.fromkeys(trace.label for panel in drawn for trace in panel.traces))
@@ -168,9 +164,8 @@ def _draw_traces(panel: Axes, along: Along, traces: list[_Trace], limits: Limits
         marks.whiskers(panel, places, values, limits, colour, upright=True)
         marks.dots(panel, places, values.estimate, values.unreliable, colour, 5 if len(x) <= 30 else 2.5)
     if len(x) > 200 and not _is_curve(along):
-        panel.set_rasterization_zorder(5)
-        for axis in (panel.xaxis, panel.yaxis):
-            axis.set_zorder(5)
+        for artist in (*panel.lines, *panel.collections):
+            artist.set_rasterized(True)
 
 
 def _log_limits(shown: Sequence[Values]) -> Limits:
@@ -188,7 +183,7 @@ def label_axis(panel: Axes, along: Along, room: float) -> None:
         texts = list(axis.columns[0].values) if isinstance(along, _Scatter) else along.texts
         texts = [fitted(text, 1.6) for text in texts]
         crowded = max(map(inches, texts)) > 0.9 * room / len(texts)
-        turned = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+        turned: dict = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
         panel.set_xticks(range(len(texts)), texts, **turned)
         panel.set_xlim(-0.5, len(texts) - 0.5)
         panel.grid(False, axis="x")

@@ -10,6 +10,8 @@ from sanray.figures.layers import Edge, depths
 from sanray.figures.run import Row, Run
 from sanray.network.model import Network, positions
 
+_NEGLIGIBLE = 0.01  # of the top of the scale
+
 
 class Diagram(NamedTuple):
     """The first vertices are activities, and the others events."""
@@ -20,6 +22,7 @@ class Diagram(NamedTuple):
     edges: list[Edge]
     notes: list[str]  # for each edge its kind and lag, unless it is plain finish-to-start
     depth: list[int]
+    hottest: float  # the criticality at the top of the colour scale
 
     @property
     def chances(self) -> Floats:
@@ -39,7 +42,37 @@ class Diagram(NamedTuple):
             [(new[self.edges[at][0]], new[self.edges[at][1]]) for at in inside],
             [self.notes[at] for at in inside],
             [self.depth[old] for old in kept],
+            self.hottest,
         )
+
+    def by_importance(self, most: int, longest_route: int) -> list[list[int]]:
+        """Groups of activities, about `most` in all: the next most critical, and what joins it to those before it.
+
+        Routes follow the most critical neighbour. If the first is too long to draw, each activity stands alone.
+        """
+        count, chances = len(self.ids), np.nan_to_num(self.chances, nan=-1.0).round(9)
+        order = np.lexsort((np.array(self.depth[:count]), -chances)).tolist()
+        rank = {activity: at for at, activity in enumerate(order)}
+        onward: tuple[dict[int, int], dict[int, int]] = ({}, {})
+        for edge in self.edges:
+            for best, (here, there) in zip(onward, (edge, edge[::-1]), strict=True):
+                if here not in best or rank.get(there, 0) < rank.get(best[here], 0):
+                    best[here] = there
+        groups: list[list[int]] = []
+        seen: set[int] = set()
+        for activity in order:
+            if sum(map(len, groups)) >= most or (groups and chances[activity] < _NEGLIGIBLE * self.hottest):
+                break
+            if activity not in seen:
+                route = {activity}
+                for best in onward:
+                    vertex = best.get(activity)
+                    while vertex is not None and vertex not in seen:
+                        route.add(vertex)
+                        vertex = best.get(vertex)
+                seen |= route
+                groups.append([vertex for vertex in route if vertex < count])
+        return groups if len(groups[0]) <= longest_route else [[activity] for activity in order[:most]]
 
 
 def diagram_of(run: Run, network: Network) -> Diagram:
@@ -62,4 +95,8 @@ def diagram_of(run: Run, network: Network) -> Diagram:
         depth = [(at_event[tail] + at_event[head] - 1) | 1 for tail, head in arcs] + [2 * at for at in at_event]
     else:
         depth = depths(count, edges)
-    return Diagram(list(network.ids), [rows.get(id_) for id_ in network.ids], list(events), edges, texts, depth)
+    largest = max((row["estimate"] for row in rows.values() if (row["estimate"] or 0) > 0), default=1.0)
+    hottest = next((top for top in (0.02, 0.04, 0.1, 0.2, 0.28, 0.4) if largest <= top), 1.0)
+    return Diagram(
+        list(network.ids), [rows.get(id_) for id_ in network.ids], list(events), edges, texts, depth, hottest
+    )

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
 from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
@@ -23,9 +24,11 @@ def heat_chart(swept: Swept) -> Chart:
     (x, y), words, series = part.along, swept.words, part.series
     figure, stack = panels(max(len(series), 1), 4.0)
     room = WIDTH / stack[0].get_gridspec().ncols - 1.4  # type: ignore[union-attr]
+    shared = words.probability or swept.measure == "quantile" or len({one.subject for one in series}) == 1
     for panel, one in zip(stack, series, strict=False):
-        same = [other.values.estimate for other in series if other.subject == one.subject]  # methods share a scale
-        low, high = _span(np.array(same))
+        low, high = _span(
+            np.array([other.values.estimate for other in series if shared or other.subject == one.subject])
+        )
         if min(-low, high) > 0.02 * (high - low):
             colours, norm = colormaps["RdBu_r"], Normalize(-max(-low, high), max(-low, high))
         else:
@@ -34,14 +37,15 @@ def heat_chart(swept: Swept) -> Chart:
         _label_upright(panel, y)
         edges = _edges(x), _edges(y)
         mesh = panel.pcolormesh(*edges, one.values.estimate.T, cmap=colours, norm=norm, rasterized=True)
-        _draw_contours(panel, x, y, one.values, words.probability, INK if colours.name == "RdBu_r" else "white")
+        _draw_contours(panel, x, y, one.values, words.probability, mesh)
         _mark_unreliable(panel, x, y, one.values)
         panel.set(xlim=edges[0][[0, -1]], ylim=edges[1][[0, -1]], facecolor="#eceff2")
         panel.set_title(fitted(", ".join(filter(None, (one.label, one.method))), room, 9))
         panel.grid(False)
-        bar = figure.colorbar(mesh, ax=panel, pad=0.02, label=words.scale)
-        if words.probability:
-            marks.as_percent(bar.ax.yaxis)
+        if not shared or panel is stack[0]:
+            bar = figure.colorbar(mesh, ax=stack if shared else panel, pad=0.02, aspect=30, label=words.scale)
+            if words.probability:
+                marks.as_percent(bar.ax.yaxis)
     scope = part.scope + [f"At {swept.held(swept.axes[2:])}."] * (len(swept.axes) > 2)
     sure = np.concatenate([[], *((one.values.high - one.values.low)[~one.values.unreliable] for one in series)])
     if np.isfinite(sure).any():
@@ -85,7 +89,7 @@ def _label_upright(panel: Axes, along: Along) -> None:
         panel.locator_params(axis="y", integer=bool((axis.numbers % 1 == 0).all()))
 
 
-def _draw_contours(panel: Axes, x: Along, y: Along, values: Values, probability: bool, colour: str) -> None:
+def _draw_contours(panel: Axes, x: Along, y: Along, values: Values, probability: bool, mesh: QuadMesh) -> None:
     """Only where the surface stands well clear of its noise: contours of noise look like structure."""
     known = np.isfinite(values.estimate) & np.isfinite(values.high - values.low)
     if not (x.axis.numeric and y.axis.numeric) or min(known.shape) < 4 or not known.any():
@@ -93,11 +97,12 @@ def _draw_contours(panel: Axes, x: Along, y: Along, values: Values, probability:
     heights = values.estimate[known]
     if np.ptp(heights) <= max(10 * np.median((values.high - values.low)[known]), 1e-9 * np.abs(heights).max()):
         return
-    ticks = np.asarray(MaxNLocator(7).tick_values(heights.min(), heights.max()))
+    ticks = np.asarray(MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(heights.min(), heights.max()))
     inset = 0.03 * np.ptp(heights)
     levels = ticks[(ticks > heights.min() + inset) & (ticks < heights.max() - inset)]
+    colours = [INK if light > 0.55 else "white" for light in mesh.to_rgba(levels) @ (0.3, 0.59, 0.11, 0)]
     lines = panel.contour(
-        x.numbers, y.numbers, values.estimate.T, levels, colors=colour, linewidths=0.6, linestyles="-"
+        x.numbers, y.numbers, values.estimate.T, levels, colors=colours, linewidths=0.6, linestyles="-"
     )
     panel.clabel(lines, fontsize=7, fmt=lambda level: f"{100 * level:g}%" if probability else f"{level:g}")
 

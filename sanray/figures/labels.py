@@ -125,13 +125,15 @@ def percent(chance: float | None) -> str:
     return f"{100 * chance:z.{0 if round(chance, 12) in (0, 1) else 1}f}%".replace("-", "−")
 
 
-def brief(row: Row, probability: bool = False) -> str:
-    """A value to stand in a figure: no more digits than the error allows, and few. A star marks it as unreliable."""
+def brief(row: Row, probability: bool = False, span: float | None = None) -> str:
+    """A value in few digits, with a star if it is unreliable. Those on a scale of one `span` get the same decimals."""
     value = row["estimate"]
     if probability:
         text = percent(value)
     elif value is None or not math.isfinite(value) or value == 0:
         text = written(value, None)
+    elif span:
+        text = written(value, span / 20)
     else:
         error = row["stderr"] if row["stderr"] is not None and math.isfinite(row["stderr"]) else 0.0
         text = written(value, max(min(10 * error, abs(value)), abs(value) / 100))

@@ -59,7 +59,10 @@ def arrange(depth: Sequence[int], edges: Sequence[Edge], widths: Sequence[float]
         below[tail].append(head)
         above[head].append(tail)
     _untangle(rows, above, below, swap=bend is not None)
-    return Layout(layer, _spread(rows, above, below, room, len(depth)), routes)
+    across = _spread(rows, above, below, room, len(depth))
+    if bend:
+        _straighten(rows, above, routes, room, across)
+    return Layout(layer, across, routes)
 
 
 def _untangle(rows: list[list[int]], above: list[list[int]], below: list[list[int]], swap: bool) -> None:
@@ -111,3 +114,33 @@ def _spread(
             for vertex, centre in zip(row, (tight + np.clip(shifts, -slack, slack)).tolist(), strict=True):
                 across[vertex] = centre
     return across
+
+
+def _straighten(
+    rows: list[list[int]], above: list[list[int]], routes: list[list[int]], room: list[float], across: list[float]
+) -> None:
+    """Where there is space, line up the bends of each long edge, outermost edge first, and take out small jogs."""
+    pairs = [pair for row in rows for pair in pairwise(row)]
+    before, after = {right: left for left, right in pairs}, dict(pairs)
+
+    def space(vertex: int) -> tuple[float, float]:
+        left, right = before.get(vertex), after.get(vertex)
+        low = -np.inf if left is None else across[left] + (room[left] + room[vertex]) / 2
+        return low, np.inf if right is None else across[right] - (room[right] + room[vertex]) / 2
+
+    for route in sorted(routes, key=lambda route: -abs(np.mean([across[vertex] for vertex in route]))):
+        bends = route[1:-1]
+        while bends:
+            (low, high), count = space(bends[0]), 1
+            for least, most in map(space, bends[1:]):
+                if least > high + 1e-9 or most < low - 1e-9:
+                    break
+                low, high, count = max(low, least), min(high, most), count + 1
+            run, bends = bends[:count], bends[count:]
+            line = min(max(max((across[bend] for bend in run), key=abs), low), high)
+            for bend in run:
+                across[bend] = line
+    for vertex in (vertex for row in rows for vertex in row if len(above[vertex]) == 1):
+        (low, high), wanted = space(vertex), across[above[vertex][0]]
+        if abs(wanted - across[vertex]) < room[vertex] / 4 and low <= wanted <= high:
+            across[vertex] = wanted

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from sanray.arrays import Bools, Floats
 from sanray.figures.canvas import MUTED
@@ -16,6 +16,8 @@ from sanray.figures.run import Row
 Limits = tuple[float, float]
 
 UNRELIABLE = "too few replications contributed for the interval to be trusted"
+
+_MOST_DOTS = 60
 
 
 class Values(NamedTuple):
@@ -55,7 +57,7 @@ def limits_of(shown: Iterable[Values], *also: float) -> Limits:
     return float(low - margin), float(high + margin)
 
 
-def whiskers(panel: Axes, places: Floats, values: Values, limits: Limits, colour: str, upright: bool) -> None:
+def whiskers(panel: Axes, places: np.ndarray, values: Values, limits: Limits, colour: str, upright: bool) -> None:
     """Intervals as lines. One that runs off the panel ends in an arrowhead."""
     low, high = np.clip(values.low, *limits), np.clip(values.high, *limits)
     (panel.vlines if upright else panel.hlines)(places, low, high, color=colour, linewidth=1.1, zorder=3)
@@ -81,9 +83,7 @@ def band(panel: Axes, x: Floats, values: Values, limits: Limits, colour: str, st
     if alone.any():
         whiskers(panel, x[alone], values.at(alone), limits, colour, upright=True)
     marked = alone | (len(x) <= 16)
-    marked[
-        np.flatnonzero(values.unreliable & (np.cumsum(values.unreliable) % (len(x) // 60 + 1) == (len(x) >= 60)))
-    ] = True
+    marked[np.flatnonzero(values.unreliable)[:: len(x) // _MOST_DOTS + 1]] = True
     dots(panel, x[marked], values.estimate[marked], values.unreliable[marked], colour, 3.5)
 
 
@@ -96,7 +96,7 @@ def hollow_key() -> tuple[Line2D, str]:
 
 
 def as_percent(axis: Axis) -> None:
-    axis.set_major_formatter(PercentFormatter(1.0))
+    axis.set_major_formatter(FuncFormatter(lambda chance, _: f"{100 * chance:z.9g}%".replace("-", "−")))
 
 
 def as_logarithmic(axis: Axis, low: float, high: float) -> None:

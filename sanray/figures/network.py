@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.path import Path
@@ -18,11 +18,12 @@ from sanray.figures.diagram import Diagram
 from sanray.figures.layers import arrange
 from sanray.figures.run import Run
 
-_MOST_ACTIVITIES, _FEWEST_ACTIVITIES, _MOST_EDGES = 70, 12, 150
-_WIDEST, _TALLEST = 10.0, 14.0  # inches
+_MOST_ACTIVITIES, _LONGEST_ROUTE, _MOST_EDGES = 80, 28, 170
+_WIDEST, _TALLEST = 10.5, 26.0  # inches
 _SIZE, _LINE = 7.5, 0.135  # of text, in points and in inches
 _NAME_ROOM = 1.4
-_LINK = "#8793a0"
+_EDGE = "#8793a0"
+_LINKS = LinearSegmentedColormap.from_list("links", ["#b0b9c3", INK])
 
 
 class Placed:
@@ -74,16 +75,17 @@ def _wrapped(name: str) -> list[str]:
 
 
 def most_critical_part(whole: Diagram, names: Mapping[str, str]) -> Placed:
-    order = np.lexsort((whole.depth[: len(whole.ids)], -whole.chances.round(9))).tolist()
-    count, part = min(len(order), _MOST_ACTIVITIES), whole
-    order = order[:count]
+    if len(whole.ids) <= _MOST_ACTIVITIES and len(whole.edges) <= _MOST_EDGES and (placed := Placed(whole, names)).fits:
+        return placed
+    groups = whole.by_importance(_MOST_ACTIVITIES, _LONGEST_ROUTE)
+    candidates = sorted(activity for group in groups for activity in group)
+    largest = whole.part(candidates)
     while True:
-        part = part.part(order)
-        last = count <= _FEWEST_ACTIVITIES
+        part = largest.part([candidates.index(activity) for group in groups for activity in group])
+        last = len(groups) == 1
         if (last or len(part.edges) <= _MOST_EDGES) and ((placed := Placed(part, names)).fits or last):
             return placed
-        count = count * 7 // 8
-        order = np.argsort(np.argsort(order))[:count].tolist()  # their places in the part
+        groups = groups[: len(groups) * 7 // 8]
 
 
 def network_chart(run: Run, whole: Diagram, placed: Placed) -> Chart:
@@ -103,30 +105,38 @@ def network_chart(run: Run, whole: Diagram, placed: Placed) -> Chart:
         chart.tips[f"activity{vertex}"] = f"{labels.named(id_, run.names)}: {value}"
     for vertex, event in enumerate(placed.events, len(diagram.ids)):
         panel.add_patch(_box(placed, vertex, 0.11, facecolor="white", edgecolor=MUTED))
-        panel.text(*placed.centres[vertex] + (0, 0.037), event, size=_SIZE, ha="center", color=MUTED)
-    colour_key(figure, panel)
-    if left_out := len(whole.ids) - len(diagram.ids):
-        chances = np.sort(whole.chances[np.isfinite(whole.chances)])[::-1][len(diagram.ids) :]
-        rest = f"are critical {labels.percent(chances[0])} of the time or less" if len(chances) else "are left out"
-        chart.scope.append(f"{len(diagram.ids)} of {len(whole.ids):,} activities, and the links among them.")
-        chart.scope.append(f"The other {left_out:,} {rest}{', where measured' * (0 < len(chances) < left_out)}.")
+        x, y = placed.centres[vertex]
+        panel.text(x, y + 0.037, event, size=_SIZE, ha="center", color=MUTED)
+    colour_key(figure, panel, whole.hottest)
+    if len(diagram.ids) < len(whole.ids):
+        drawn = set(diagram.ids)
+        rest = whole.chances[[id_ not in drawn for id_ in whole.ids]]
+        chart.scope.append(f"{len(drawn)} of {len(whole.ids):,} activities, and the links among them.")
+        if measured := np.isfinite(rest).sum():
+            others = "the others" if measured == len(rest) else "the others that were measured"
+            chart.scope.append(f"The highest criticality among {others} is {labels.percent(np.nanmax(rest))}.")
     if any(diagram.notes):
         chart.scope.append("A link without a label is finish-to-start with no lag.")
     if any(row is None for row in diagram.rows):
         chart.scope.append("Dashed boxes were not measured.")
     if any(row and not row["reliable"] for row in diagram.rows):
         chart.scope.append(f"*: {marks.UNRELIABLE}.")
-    chart.advice.append("Circles are events, and each activity is an arc between two." if diagram.events else "")
+    if diagram.events:
+        chart.advice.append("Circles are events, and each activity is an arc between two.")
+    else:
+        chart.advice.append("A link is heavier the more critical both its ends are.")
     return chart
 
 
-def colour_key(figure: Figure, panel: Axes) -> None:
-    scale = ScalarMappable(Normalize(0, 1), HEAT)
+def colour_key(figure: Figure, panel: Axes, hottest: float) -> None:
+    scale = ScalarMappable(Normalize(0, hottest), HEAT)
     height = figure.get_size_inches()[1]
     bar = figure.colorbar(
         scale, ax=panel, location="bottom", shrink=0.3, aspect=28, fraction=0.1 / height, pad=0.05 / height
     )
-    bar.set_ticks([0, 0.25, 0.5, 0.75, 1], labels=["0%", "25%", "50%", "75%", "100%"], size=_SIZE)
+    bar.set_ticks(np.linspace(0, hottest, 5).tolist())
+    bar.ax.tick_params(labelsize=_SIZE)
+    marks.as_percent(bar.ax.xaxis)
     bar.set_label("Chance of being critical", size=_SIZE)
 
 
@@ -138,10 +148,10 @@ def _box(placed: Placed, vertex: int, rounding: float, **look: object) -> FancyB
 
 
 def _draw_activity(panel: Axes, placed: Placed, vertex: int) -> None:
-    row, chance = placed.diagram.rows[vertex], placed.diagram.chances[vertex]
+    row, chance = placed.diagram.rows[vertex], placed.diagram.chances[vertex] / placed.diagram.hottest
     face, style = (HEAT(float(chance)), "-") if np.isfinite(chance) else ("white", "--")
     panel.add_patch(
-        _box(placed, vertex, 0.05, facecolor=face, edgecolor=_LINK, linestyle=style, gid=f"activity{vertex}")
+        _box(placed, vertex, 0.05, facecolor=face, edgecolor=_EDGE, linestyle=style, gid=f"activity{vertex}")
     )
     (x, y), (width, height) = placed.centres[vertex], placed.sizes[vertex]
     baseline, value = y - height / 2 + 0.145, labels.brief(row, True) if row else ""
@@ -173,7 +183,8 @@ def _ports(placed: Placed) -> dict[tuple[int, int], float]:
 
 def _draw_edges(panel: Axes, placed: Placed) -> None:
     """Straight through each layer, and curved between layers, so that no edge crosses a box."""
-    diagram, ports, chances = placed.diagram, _ports(placed), np.nan_to_num(placed.diagram.chances)
+    diagram, ports = placed.diagram, _ports(placed)
+    heat = np.clip(np.nan_to_num(diagram.chances) / diagram.hottest, 0, 1)
     forward, sideways = np.eye(2)[placed.along], np.eye(2)[1 - placed.along]
     for route, note in zip(placed.routes, diagram.notes, strict=True):
         tail, head = route[0], route[-1]
@@ -186,13 +197,13 @@ def _draw_edges(panel: Axes, placed: Placed) -> None:
             points += [leaves, leaves + pull, enters - pull, enters]
         points.append(centres[-1] - forward * placed.sizes[head] / 2)
         codes = [Path.MOVETO, *[Path.LINETO, Path.CURVE4, Path.CURVE4, Path.CURVE4] * (len(route) - 1), Path.LINETO]
-        chance = chances[min(tail, head)] if diagram.events else 0.0  # a link between nodes has no criticality
+        weight = min(heat[end] for end in (tail, head) if end < len(heat)) ** 0.5
         arrow = FancyArrowPatch(
             path=Path(np.array(points), codes),
             arrowstyle="-" if diagram.events and head < tail else "-|>,head_length=3.2,head_width=1.6",
-            color=HEAT(float(chance)) if chance >= 0.4 else _LINK,
-            linewidth=0.7 + 1.3 * chance,
-            zorder=1 + chance,
+            color=_LINKS(float(weight)),
+            linewidth=0.65 + 1.0 * weight,
+            zorder=1 + weight,
         )
         panel.add_artist(arrow).set_in_layout(False)
         if note:

@@ -11,22 +11,27 @@ from sanray.wording import counted
 
 MOST_EDGES = 40_000  # beyond this it is a grey blur
 
+_GREY_BELOW = 0.2  # of the scale: a paler line would not show
+
 
 def overview_chart(whole: Diagram) -> Chart:
-    count, chances = len(whole.ids), np.nan_to_num(whole.chances)
+    count, heat = len(whole.ids), np.clip(np.nan_to_num(whole.chances) / whole.hottest, 0, 1)
     figure = new_figure(4.6)
     panel = figure.subplots()
-    order = np.argsort(chances)  # the most critical are drawn last
+    order = np.argsort(heat)  # the most critical are drawn last
     if whole.events:
         arcs = np.array(whole.edges).reshape(count, 4)[:, [0, 3]] - count
         layout = arrange(whole.depth[count:], list(map(tuple, arcs.tolist())), [1.0] * len(whole.events), None)
         places = np.array([layout.layer, layout.across]).T
-        colours = np.where(chances[:, None] < 0.05, (0.6, 0.65, 0.7, 0.35), HEAT(chances))
-        lines = LineCollection(_bowed(places[arcs], arcs)[order], colors=colours[order], lw=0.4 + 2.5 * chances[order])
-        panel.scatter(*places.T, s=3, color="#616e7c", linewidths=0, zorder=3, rasterized=len(places) > 1500)
-        scope = (
-            f"All {count:,} activities, each a line between two events. Grey ones are critical under 5% of the time."
+        colours = np.where(heat[:, None] < _GREY_BELOW, (0.6, 0.65, 0.7, 0.3), HEAT(heat))
+        lines = LineCollection(
+            list(_bowed(places[arcs], arcs)[order]), colors=colours[order], lw=0.4 + 2.5 * heat[order]
         )
+        panel.scatter(
+            places[:, 0], places[:, 1], s=3, color="#616e7c", linewidths=0, zorder=3, rasterized=len(places) > 1500
+        )
+        grey = f"Grey ones are critical under {100 * _GREY_BELOW * whole.hottest:.2g}% of the time."
+        scope = f"All {count:,} activities, each a line between two events. {grey}"
     else:
         layout = arrange(whole.depth, whole.edges, [1.0] * count, None)
         places = np.array([layout.layer, layout.across]).T
@@ -34,8 +39,10 @@ def overview_chart(whole: Diagram) -> Chart:
         lines = LineCollection(
             list(places[np.array(whole.edges, int).reshape(-1, 2)]), colors="#8793a0", lw=0.4, alpha=faint
         )
-        sizes = np.clip(6000 / count, 3, 22) + 70 * np.sqrt(np.clip(chances[order], 0, 1))
-        dots = panel.scatter(*places[order].T, s=sizes, c=HEAT(chances[order]), edgecolors="#616e7c", lw=0.35, zorder=3)
+        sizes = np.clip(6000 / count, 3, 22) + 70 * np.sqrt(heat[order])
+        dots = panel.scatter(
+            places[order, 0], places[order, 1], s=sizes, c=HEAT(heat[order]), edgecolors="#616e7c", lw=0.35, zorder=3
+        )
         dots.set_rasterized(count > 1500)
         scope = f"All {count:,} activities, each a dot, and {counted(len(whole.edges), 'link')}."
     lines.set_rasterized(True)
@@ -43,7 +50,7 @@ def overview_chart(whole: Diagram) -> Chart:
     panel.autoscale_view()
     panel.margins(0.02, 0.04)
     panel.set_axis_off()
-    colour_key(figure, panel)
+    colour_key(figure, panel, whole.hottest)
     unmeasured = ["Activities that were not measured are drawn as never critical."] * (None in whole.rows)
     return Chart(figure, "The whole network", [scope, *unmeasured], ["Work runs from left to right."])
 

@@ -71,6 +71,8 @@ def paths_chart(run: Run) -> Chart:
         more = counted(len(further), "more listed path")
         scope.append(f"Not drawn: {more}, with {labels.percent(total)} in all.")
     scope += [f"{OTHER_PATHS} is the chance that no listed path is critical."] * len(left_over)
+    if shown and left_over and not np.nansum(marks.values_of(grid[0][:-1]).estimate) >= 0.05:
+        scope.insert(0, "No path stands out: the activities' criticality says more.")
     scope += ranking.unreliable_note([row for line in grid for row in line])
     advice = [words.meaning, "Where paths tie, the chances add up to more than 100%. options.paths lists more of them."]
 
@@ -121,7 +123,7 @@ def _draw_columns(panel: Axes, grid: Sequence[Sequence[Row | None]], paths: int)
             if row:
                 colour = COLOURS[at % len(COLOURS)] if column < paths or len(grid) > 1 else _GREY
                 height = np.nan_to_num(values.estimate[column])
-                panel.bar(place, height, width, color=colour, alpha=0.85 if row["reliable"] else 0.3, linewidth=0)
+                panel.bar(place, height, width, color=colour, alpha=0.85 if row["reliable"] else 0.45, linewidth=0)
                 top = min(np.fmax(values.high[column], height), high) + 0.03 * high
                 turned = (
                     {"rotation": 90, "rotation_mode": "anchor", "va": "center"} if len(grid) > 1 else {"ha": "center"}

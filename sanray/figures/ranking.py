@@ -10,11 +10,12 @@ from matplotlib.patches import Patch
 
 from sanray.figures import labels, marks
 from sanray.figures.axes import evenly
-from sanray.figures.canvas import COLOURS, INK, MUTED, Chart, fitted, inches, legend, new_figure
+from sanray.figures.canvas import COLOURS, INK, MUTED, WIDTH, Chart, fitted, inches, legend, new_figure
 from sanray.figures.marks import Limits
 from sanray.figures.run import Row, Run, among, largest_first
 
-MOST_BARS = 25
+_MOST_BARS = 25
+_NAME_ROOM = 3.6  # inches
 
 _Key = tuple[str | None, str | None]  # an activity and a parameter
 
@@ -51,7 +52,7 @@ def ranking_chart(run: Run, measure: str) -> Chart:
     subjects = parts[leading].group_by(["activity", "wrt"]).aggregate([]).num_rows
     side_by_side = subjects < parts[leading].num_rows
     methods = pc.unique(rows["method"]).to_pylist() if side_by_side else [None]
-    most = max(MOST_BARS * 2 // (len(methods) + 1), 6)
+    most = max(_MOST_BARS * 2 // (len(methods) + 1), 6)
     first_rows = ranked(parts[leading]).slice(0, 2 * most * len(methods)).to_pylist()
     names = {(row["activity"], row["wrt"]): labels.subject(row, run.names) for row in first_rows}
     keys = list(names)[: subjects if subjects <= 1.4 * most else most]
@@ -62,14 +63,15 @@ def ranking_chart(run: Run, measure: str) -> Chart:
     stack = figure.subplots(1, len(parts), sharey=True, squeeze=False)[0]
     grids = [_arranged(part, keys, methods) for part in parts]
     limits = marks.limits_of([marks.values_of(line) for grid in grids for line in grid], 0.0)
+    room = WIDTH - 0.3 - min(max(inches(names[key]) for key in keys), _NAME_ROOM)
     for panel, part, grid in zip(stack, parts, grids, strict=True):
-        bars(panel, grid, limits, words.probability, 5.5 / len(parts))
+        bars(panel, grid, limits, words.probability, room / len(parts))
         panel.set_xlabel(words.scale)
         if key:
             panel.set_title(labels.place(part.slice(0, 1).to_pylist()[0]), weight="bold")
-    name_bars(stack[0], [names[key] for key in keys], 3.6)
+    name_bars(stack[0], [names[key] for key in keys], _NAME_ROOM)
     if side_by_side:
-        legend(figure, [(Patch(color=COLOURS[at % len(COLOURS)]), method) for at, method in enumerate(methods)])
+        legend(figure, [(Patch(color=COLOURS[at % len(COLOURS)]), str(method)) for at, method in enumerate(methods)])
     scope += unreliable_note([row for grid in grids for line in grid for row in line])
     return Chart(figure, words.title, scope, [words.meaning, *_parameter_advice(keys), "Whiskers are 95% intervals."])
 
@@ -102,20 +104,21 @@ def name_bars(panel: Axes, names: Sequence[str], room: float) -> None:
 
 
 def bars(panel: Axes, grid: Sequence[Sequence[Row | None]], limits: Limits, probability: bool, room: float) -> None:
-    """A line of `grid` for each method. The values stand in a column on the right of a panel about `room` wide."""
+    """A line of `grid` for each method. The panel is about `room` inches wide."""
     thickness, texts = 0.74 / len(grid), []
     for at, line in enumerate(grid):
         values, places = marks.values_of(line), np.arange(len(line)) + (at - (len(grid) - 1) / 2) * thickness
-        for place, row, length in zip(places, line, np.nan_to_num(values.estimate), strict=True):
+        ends = np.fmax(np.fmax(values.high, values.estimate), 0)
+        for place, row, length, end in zip(places, line, np.nan_to_num(values.estimate), ends, strict=True):
             if row:
                 colour = COLOURS[at % len(COLOURS) if len(grid) > 1 else int(length < 0)]
-                panel.barh(place, length, thickness, color=colour, alpha=0.85 if row["reliable"] else 0.3, linewidth=0)
-                texts.append((place, labels.brief(row, probability)))
+                panel.barh(place, length, thickness, color=colour, alpha=0.85 if row["reliable"] else 0.45, linewidth=0)
+                texts.append((place, end, labels.brief(row, probability, limits[1] - limits[0])))
         marks.whiskers(panel, places, values, limits, INK, upright=False)
-    share = min((max(inches(text, 8) for _, text in texts) + 0.08) / room, 0.45) if texts else 0.0
-    for place, text in texts:
-        panel.text(1, place, text, transform=panel.get_yaxis_transform(), ha="right", va="center", size=8)
     low, high = limits
+    share = min((max((inches(text, 8) for _, _, text in texts), default=0) + 0.12) / room, 0.45)
+    for place, end, text in texts:
+        panel.annotate(text, (min(end, high), place), (4, 0), textcoords="offset points", va="center", size=8)
     panel.set_xlim(low, high)
     panel.locator_params(axis="x", nbins=max(3, int(1.3 * room)))
     panel.set_xticks([tick for tick in panel.get_xticks() if low <= tick <= high])

@@ -122,11 +122,14 @@ def open_run(results: Any, where: Mapping[str, Any], network: Any = None) -> Run
     if not isinstance(where, Mapping):
         raise InputError("where must be a dict of columns and their values, such as {'point': 12}.")
     source = Folder(results) if isinstance(results, str | os.PathLike) else Table(results)
-    if network is not None:
-        from sanray.readers import load
+    if network is None:
+        return Run(source, where, None)
+    from sanray.readers import load
 
-        network = load(network)
-    return Run(source, where, network)
+    run = Run(source, where, loaded := load(network))
+    if strangers := set(pc.unique(run.ranges["activity"]).to_pylist()) - {None, *loaded.ids}:
+        raise InputError(f"{loaded.source} is not the network of these results: it has no activity '{min(strangers)}'.")
+    return run
 
 
 def among(column: pa.ChunkedArray, values: Iterable[Any]) -> pa.ChunkedArray:

@@ -89,10 +89,16 @@ class Swept:
 
     @cached_property
     def compares_methods(self) -> bool:
-        """Whether some row was estimated in more than one way."""
-        first = self.run.points[self.run.present][:1]
-        rows = pa.concat_tables(piece.filter(pc.field("measure") == self.measure) for piece in self.run.pieces(first))
-        return bool(rows.group_by(SUBJECT).aggregate([]).num_rows < rows.num_rows)
+        """Whether some row was estimated in several ways at one point. A method may also change along the sweep."""
+        if self._ranges.group_by(SUBJECT).aggregate([]).num_rows == self._ranges.num_rows:
+            return False
+        pieces = (piece.filter(pc.field("measure") == self.measure) for piece in self.run.pieces())
+        return any(rows.group_by(["point", *SUBJECT]).aggregate([]).num_rows < rows.num_rows for rows in pieces)
+
+    @cached_property
+    def methods(self) -> int:
+        """How many stand side by side."""
+        return len(pc.unique(self._ranges["method"])) if self.compares_methods else 1
 
     @cached_property
     def _subjects(self) -> pa.Table:

@@ -1,12 +1,11 @@
 """What the page says about the run itself: its name, its state, its settings, and what it did not measure."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pyarrow.compute as pc
 
-from sanray.figures.axes import Column, as_text
+from sanray.figures.axes import Column, as_text, file_name
 from sanray.figures.completion import FINE_LEVELS
 from sanray.figures.run import Run
 from sanray.figures.sources import Folder
@@ -29,13 +28,8 @@ _ADDITIONS = {
 
 
 def title(folder: Folder) -> str:
-    """Files without their folders: the page gets sent on."""
-    names = list(dict.fromkeys(_file_name(stored["source"]) for stored in folder.record["networks"]))
+    names = list(dict.fromkeys(file_name(stored["source"]) for stored in folder.record["networks"]))
     return ", ".join(names) if len(names) <= 3 else counted(len(names), "network")
-
-
-def _file_name(path: str) -> str:
-    return re.split(r"[/\\]", path)[-1]
 
 
 def subtitle(run: Run, folder: Folder) -> str:
@@ -71,7 +65,8 @@ def reliability(run: Run) -> str:
     if doubtful:
         text += (
             f" Marked as unreliable: {counted(doubtful, 'estimate')}. Too few replications contributed to them, as for"
-            " an activity that is hardly ever critical, so their intervals are only a guide. A larger n helps."
+            " an activity that is hardly ever or nearly always critical, so their intervals are only a guide."
+            " A larger n helps."
         )
     return text
 
@@ -101,7 +96,7 @@ def settings(run: Run, folder: Folder) -> Html:
     swept = folder.record["axis_columns"]
     config = {key: value for key, value in folder.config.items() if key != "cluster"}
     if isinstance(config["network"], str):
-        config["network"] = _file_name(config["network"])
+        config["network"] = file_name(config["network"])
     found = {key: _swept(column) for key, column in zip(swept, run.columns, strict=True)}
     found |= {key: _shown(value) for key, value in _flat(config, "") if key not in swept and value not in (None, [])}
     found["versions"] = ", ".join(f"{name} {version}" for name, version in folder.record["versions"].items())
@@ -115,11 +110,12 @@ def _flat(group: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
 
 def _shown(value: Any) -> str:
     if not isinstance(value, list):
-        return f"{value:.10g}" if isinstance(value, float) else as_text(value)
+        return f"{value:.8g}" if isinstance(value, float) else as_text(value)
     if len(value) <= _MOST_LISTED or (len(value) <= 30 and isinstance(value[0], str)):
         return ", ".join(map(_shown, value))
     return f"{_shown(value[:3])}, …, {_shown(value[-1])} ({len(value):,} values)"
 
 
 def _swept(column: Column) -> str:
-    return f"swept: {_shown(column.values.tolist())}"
+    values = column.values.tolist()
+    return f"swept: {_shown([*map(file_name, values)] if column.name == 'network' else values)}"

@@ -45,7 +45,9 @@ def _sections(run: Run) -> Iterator[tuple[str, tuple[str, Html]]]:
         with styled():
             chart = entry.draw()
             picture = svg(chart, f"f{at}")
-        advice, scope = " ".join(filter(None, chart.advice)), " ".join(chart.scope)
+        if entry.measures and "fd" in run.ranges_of(entry.measures[0])["method"].to_pylist():
+            chart.scope.append("The intervals of the method fd leave out its bias.")
+        advice, scope = " ".join(chart.advice), " ".join(chart.scope)
         parts = [
             advice and tag("p", advice),
             tag("figure", picture, scope and tag("figcaption", scope)),
@@ -68,9 +70,10 @@ def _headlines(run: Run) -> Html:
 
 
 def _card(name: str, row: Row) -> Html:
-    is_chance = row["measure"] == "tail"
-    ends = f"{labels.percent(row['ci_low'])} to {labels.percent(row['ci_high'])}" if is_chance else tables.interval(row)
-    note = ("exact" if row["ci_low"] == row["ci_high"] else ends) + ", unreliable" * (not row["reliable"])
-    return tag(
-        "div", tag("span", name), tag("strong", labels.brief(row, is_chance)), tag("small", note, title="95% interval")
+    in_percent = row["measure"] == "tail" and not 0 < (row["ci_high"] or 0) < 0.01  # a rare event keeps its digits
+    ends = (
+        f"{labels.percent(row['ci_low'])} to {labels.percent(row['ci_high'])}" if in_percent else tables.interval(row)
     )
+    note = ("exact" if row["ci_low"] == row["ci_high"] else ends) + ", unreliable" * (not row["reliable"])
+    value = tag("strong", labels.brief(row, in_percent))
+    return tag("div", tag("span", name), value, tag("small", note, title="95% interval"))

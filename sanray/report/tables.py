@@ -18,6 +18,7 @@ MOST_ROWS = 1000
 
 _OPEN_ROWS = 8
 _NUMBERS = ("Estimate", "Std. error", "95% interval", "Variance", "Lowest", "Highest", "Widest interval")
+_CLASSES = dict.fromkeys(_NUMBERS, "number") | dict.fromkeys(("Name", "Path", "Value"), "long")
 
 Cells = dict[str, list[str]]
 
@@ -25,7 +26,7 @@ Cells = dict[str, list[str]]
 def table(columns: Mapping[str, Sequence[str]], doubtful: Collection[int] = ()) -> Html:
     """A column with nothing in it is left out."""
     kept = {heading: cells for heading, cells in columns.items() if any(cells)}
-    looks = [{"class_": "number"} if heading in _NUMBERS else {} for heading in kept]
+    looks = [{"class_": _CLASSES[heading]} if heading in _CLASSES else {} for heading in kept]
     head = tag("tr", *(tag("th", heading, **look) for heading, look in zip(kept, looks, strict=True)))
     lines = (
         tag(
@@ -98,7 +99,7 @@ def _subjects(run: Run, rows: Sequence[Row], several: bool) -> Cells:
 
 
 def _folded(cells: Cells, total: int, title: str, order: str) -> Html:
-    count, doubtful = len(cells["Method"]), {at for at, note in enumerate(cells["Note"]) if note}
+    count, doubtful = len(cells["Method"]), {at for at, note in enumerate(cells["Note"]) if note == "unreliable"}
     size = counted(total, "row") if count == total else f"the {order} {count:,} of {total:,} rows"
     summary = joined([f"{title}: {size}", f", {len(doubtful):,} marked unreliable" * bool(doubtful)])
     body = tag("div", table(cells, doubtful), class_="scrolls")
