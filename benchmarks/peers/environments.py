@@ -5,6 +5,7 @@ can go to `sanray.load`. Keys that a peer does not need are ignored.
 
     Peer          A row                                              Answers
     numpy         id, from, to, mean (exponential)                   mean, criticality, mean_gradient
+    numpy-plain   the same                                           mean, criticality, mean_gradient
     simopt        the same                                           mean, criticality, mean_gradient
     mc-dagprop    the same                                           mean
     pmcontrols    id, predecessors (a list), low, mode, high (PERT)  mean, quantile, criticality
@@ -14,7 +15,7 @@ alone, without start-up or building the model. `n` is what ran: the job's, round
 numbers. `quantile` holds lists for the levels 0.5, 0.8 and 0.95. `criticality` and `mean_gradient` (by each activity's
 own mean) hold lists in the order of the rows.
 
-An environment is made with pip on first use, under benchmarks/.peers. The NumPy version needs none.
+An environment is made with pip on first use, under benchmarks/.peers. The NumPy versions need none.
 """
 
 import json
@@ -39,6 +40,7 @@ class Peer(NamedTuple):
 
 PEERS = {
     "numpy": Peer("batched_numpy.py"),
+    "numpy-plain": Peer("plain_numpy.py"),
     "simopt": Peer("simopt_san.py", "simoptlib==1.2.4"),
     "mc-dagprop": Peer("dagprop.py", "mc-dagprop==0.9.1", "3.12"),
     "pmcontrols": Peer("pmcontrols_pert.py", "pmcontrols==0.2.1"),

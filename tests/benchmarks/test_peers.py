@@ -20,7 +20,7 @@ def assert_meets(answer, exact):
     assert np.all(np.abs(np.subtract(answer["estimate"], exact)) <= 4.5 * np.array(answer["stderr"]) + 1e-12)
 
 
-@pytest.mark.parametrize("name", ["numpy", "simopt", "mc-dagprop"])
+@pytest.mark.parametrize("name", ["numpy", "numpy-plain", "simopt", "mc-dagprop"])
 def test_exponential_arcs(name):
     """T = max(a, b) + max(c, d), with two starts and ends, in shuffled rows. E max(a, b) = a + b − ab / (a + b)."""
     rows = [("c", "m", "t", 1), ("a", "s", "m", 1), ("d", "m", "u", 3), ("b", "r", "m", 2)]
