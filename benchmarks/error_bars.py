@@ -2,7 +2,7 @@
 
     python -m benchmarks.error_bars [--runs 400] [methods] [hard] [sweep]
 
-The figures depend on neither the machine nor its load. (Numba imports `coverage`, so no script here may have that name.)
+The figures do not depend on the machine. (Numba imports `coverage`, so no script here may have that name.)
 """
 
 import argparse

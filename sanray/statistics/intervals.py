@@ -10,7 +10,7 @@ from sanray.statistics.sample import Sample, jackknife
 from sanray.statistics.student import NORMAL
 
 FEW_HITS = 50
-FEW_FOR_SECTIONS = 256  # replications: they fill 16 sections
+FEW_REPLICATIONS = 256  # these fill 16 sections; fewer cannot show the tail of an unbounded estimator either
 UNSEEN = 3.689  # −ln 0.025: the hits that may be expected when none was seen
 # Hall (1992) moves a t interval by (2z² + 1)/6 ≈ 1.45 times the third moment over the second.
 _HIT_LEAN = 2.9  # for hits of gamma-like sizes
@@ -30,7 +30,7 @@ class Estimates(NamedTuple):
         return Estimates(*(np.where(chosen, theirs, mine) for mine, theirs in zip(self, other, strict=True)))
 
     def take(self, rows: Ints) -> "Estimates":
-        return Estimates(*(part[:, rows] for part in self))
+        return Estimates._make(part[:, rows] for part in self)
 
     def at_least_zero(self) -> "Estimates":
         """For a quantity that cannot be negative, though its estimate may be."""
@@ -82,7 +82,7 @@ def by_sections(sample: Sample, estimates: Floats) -> Estimates:
     """For a function of means, given without each section and, last, with them all."""
     estimate, stderr, third = jackknife(sample.counts, estimates)
     result = _leaning(estimate, stderr, sample.section_student, _SECTION_LEAN * third)
-    return result._replace(reliable=result.reliable & (sample.quasi or sample.n >= FEW_FOR_SECTIONS))
+    return result._replace(reliable=result.reliable & (sample.quasi or sample.n >= FEW_REPLICATIONS))
 
 
 def of_mean(sample: Sample, away: Floats | None = None) -> Estimates:
@@ -127,7 +127,7 @@ def probability(sample: Sample, unit: Floats | float = 1.0, counted: Bools | boo
     few = (hits < FEW_HITS) & (n * sample.variance < FEW_HITS)  # sums over paths can pass 1, and vary more than counts
     # No more lean than a count has, for the same sums' sake.
     result = of_mean(sample, (1 - 2 * p) / np.maximum(np.maximum(distance * (1 - distance), sample.variance), 1e-300))
-    result = with_steps(result, sample, 1.0 * counted)
+    result = with_steps(result, sample, np.where(counted, 1.0, 0.0))
     result = result.widened(few | exposed(sample, 1.0), UNSEEN / n)
     low, high = result.low, result.high
     if few.any():
@@ -139,15 +139,19 @@ def probability(sample: Sample, unit: Floats | float = 1.0, counted: Bools | boo
     return result._replace(low=np.clip(low, 0.0, np.minimum(p, 1.0)), high=np.maximum(np.minimum(high, 1.0), p))
 
 
-def unbounded(sample: Sample, reach: Callable[[], Floats | float], steady: Bools | bool = False) -> Estimates:
+def unbounded(
+    sample: Sample, reach: Callable[[], Floats | float], steady: Bools | bool = False, growing: bool = False
+) -> Estimates:
     """For any other mean. In doubt it leaves room for unseen hits, each as large as `reach`.
 
-    `steady` marks the columns in which no rare value can hide.
+    `steady` marks the columns in which no rare value can hide. Hits are `growing` if the rarer ones are larger, as the
+    slope or the score of a draw far out in its tail is: like ln n.
     """
     hits, size, largest = sample.hits(), sample.size, reach()
     result = of_mean(sample, sample.mean / np.maximum(size * size, 1e-300))
-    doubtful = (hits < FEW_HITS) | (exposed(sample, largest) & ~np.asarray(steady))
+    doubtful = (hits < FEW_HITS) | (sample.n < FEW_REPLICATIONS) | (exposed(sample, largest) & ~np.asarray(steady))
     if not doubtful.any():
         return result
+    largest = largest * max(1.0, growing * sample.n.bit_length() / 4)
     seen = (sample.variance + sample.mean * sample.mean) / np.maximum(size, 1e-300)
     return result.widened(doubtful, UNSEEN * np.maximum(largest, seen) / sample.n)

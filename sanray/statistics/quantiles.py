@@ -43,9 +43,11 @@ def _bending(counts: Ints, lows: Floats, highs: Floats, at: Ints) -> Floats:
     near = np.arange(len(at))[:, None], np.clip(at + np.array([-1, 0, 1])[:, None, None], 0, BINS - 1)
     held, widths = counts[near], np.maximum(highs[near] - lows[near], 0.0)
     spacing = widths / np.maximum(held - 1, 1)
+    spacing = np.where(held > 1, spacing, spacing[1])
     least, most = spacing.min(axis=0), spacing.max(axis=0)
     change = np.where(held[1] >= _FEW_BEYOND, (most - least) / np.maximum(most + least, 1e-300), 0.0)
-    return widths[1] * np.maximum(change, 1 / BINS_BETWEEN) / 4
+    # A density that jumps r-fold inside a bin moves a quantile by up to (√r − 1)/(√r + 1) of it, and this is no less.
+    return widths[1] * np.maximum(change * (1 + change * change) / 2, 1 / (4 * BINS_BETWEEN))
 
 
 def quantiles(counts: Ints, lows: Floats, highs: Floats, levels: Floats, atoms: bool) -> Estimates:

@@ -45,7 +45,7 @@ def window(completions: Floats, level: float, count: int) -> tuple[Floats, Bools
     first, last = max(first, 0), min(last, size - 1)
     inside = np.sort(completions[:, :size], axis=1)[:, first : last + 1]
     low, high = inside[:, :1], inside[:, -1:]
-    repeats = (inside[:, 2:] - inside[:, :-2] <= 4e-16 * np.abs(inside[:, 2:])).any(axis=1)
+    repeats = (inside[:, 2:] - inside[:, :-2] <= 4e-16 * np.abs(inside[:, 2:])).max(axis=1)
     return (low + high) / 2 + (high - low) / 2 * nodes(count), repeats
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from sanray.estimators import MEASURES
-from tests.statistics.exact import Exact, Parallel, WanFu
+from tests.statistics.exact import Exact, Forked, Parallel, WanFu
 from tests.statistics.runs import repeat
 
 METHODS = [f"{measure}/{method}" for measure in MEASURES for method in MEASURES[measure].methods]
@@ -47,7 +47,7 @@ def wan_fu(a2_mean):
 
 
 ORDINARY = Case(
-    Parallel(a=exponential(2.0), b=normal(3.0), c=exponential(1.5)),
+    Forked(a=exponential(2.0), b=normal(3.0), c=exponential(1.5)),
     METHODS,
     {"times": [4.0], "levels": [0.8], "wrt": ["a.mean", "b.mean"]},
 )
@@ -57,6 +57,11 @@ HARD = {
         Parallel(a=normal(10.0), b=exponential(1.3), c=normal(5.0)),
         [name for name in METHODS if name.startswith(("tail", "density", "criticality/", "criticality_gradient/"))],
         {"times": [6.5, 16.0], "wrt": ["a.mean", "c.sd"]},
+    ),
+    "far quantiles": Case(
+        Forked(a=exponential(1.0), b=normal(3.0)),
+        ["quantile/cutset", "quantile_gradient"],
+        {"levels": [0.05, 0.95], "wrt": ["a.mean", "b.mean"]},
     ),
     "extreme levels": Case(Parallel(a=exponential(1.0)), ["quantile/sample"], {"levels": [1e-4, 0.01, 0.999, 0.99999]}),
     "heavy tail": Case(

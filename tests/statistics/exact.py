@@ -155,6 +155,27 @@ class Parallel(Exact):
         return self.criticality(row) * self.laws[row.activity].std() / self.sd()
 
 
+class Forked(Parallel):
+    """The same, with the normal activity `b` in two parts, so that no cutset integrates everything out."""
+
+    SHARES = (("b", "s", "middle", 0.6), ("b2", "middle", "t", 0.8))  # of the standard deviation
+
+    @property
+    def network(self):
+        b = self.activities["b"]
+        parts = [
+            {**b, "id": name, "from": tail, "to": head, "mean": b["mean"] / 2, "sd": b["sd"] * share}
+            for name, tail, head, share in self.SHARES
+        ]
+        return [row for row in super().network if row["id"] != "b"] + parts
+
+    def answer(self, row):
+        shares = {name: share for name, _, _, share in self.SHARES}
+        share = shares.get(row.activity, 1) if row.measure in ("cruciality", "schedule_sensitivity") else 1
+        whole = row._replace(activity="b" if row.activity == "b2" else row.activity)
+        return share * super().answer(whole._replace(path="b" if row.path == "b>b2" else row.path))
+
+
 class WanFu(Exact):
     """Wan and Fu's five normal arcs. The three paths are jointly normal, and rare answers keep their digits."""
 

@@ -95,7 +95,7 @@ def test_binning_stays_within_the_error_of_a_long_run(sampler, n):
     exact = Parallel(a=duration("uniform", low=0.0, high=1.0), b=duration("uniform", low=0.0, high=2.0))
     levels = [0.001, 0.3, 0.4999, 0.5, 0.5001, 0.95, 0.9999]
     for row, runs in repeat(exact.network, ["quantile/sample"], n, 1, sampler=sampler, levels=levels).items():
-        assert abs(runs.estimate - exact(row)) < 4.5 * runs.stderr < 5e-3, row
+        assert abs(runs.estimate - exact(row)) < 2.3 * runs.half_width < 5e-3, row
 
 
 @pytest.mark.parametrize("sampler", ["mc", "sobol"])
@@ -111,3 +111,14 @@ def test_a_points_bits_do_not_depend_on_its_neighbours(sampler):
 def test_the_default_measures_do_not_import_scipys_functions():
     code = "import sys, sanray; sanray.estimate('fu', n=20); assert 'scipy.special' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize("sampler", ["mc", "sobol"])
+@pytest.mark.parametrize("n", [1, 17, 600])
+def test_intervals_are_numbers_where_a_sweep_removes_all_spread(sampler, n):
+    values = np.array([[1.0, 0.5], [0.0, 0.5], [0.0, 1.0], [1e-9, 0.0], [1e9, 1e-12]])
+    measures = ("mean", "sd", "quantile", "criticality", "tail", "mean_gradient", "cruciality", "schedule_sensitivity")
+    axis = ParameterAxis(("a.stretch", "b.p"), values)
+    plan = Plan(sanray.load(HARD["rare risk"].exact.network), Request(measures, sampler=sampler, times=(9.5,)), [axis])
+    for row in plan.finish(plan.simulate(np.arange(len(values)), values, 0, plan.rounded(n))).to_pylist():
+        assert row["ci_low"] <= row["estimate"] <= row["ci_high"] and row["stderr"] >= 0, row

@@ -88,3 +88,9 @@ def test_the_variance_column_is_that_of_one_replication(method, variance):
     network = Parallel(a=exponential(1.0), b=exponential(1.0)).network
     (runs,) = repeat(network, [f"mean_gradient/{method}"], 20_000, 100, wrt=["a.mean"]).values()
     assert abs(runs.variance.mean() - variance) < 4.5 * runs.variance.std() / 10 + 1e-4
+
+
+def test_a_quantile_where_the_density_jumps_inside_a_bin():
+    """These points are so even that binning is most of the error."""
+    exact = Parallel(a=duration("uniform", low=0.0, high=1.0), b=duration("uniform", low=0.0, high=2.0))
+    assert_holds(Case(exact, ["quantile/sample"], {"levels": [0.5]}).run(1 << 19, 30, "sobol"))

@@ -9,7 +9,7 @@ from sanray.estimators.support.at_quantiles import AtQuantiles
 from sanray.estimators.support.estimator import Outcome
 from sanray.estimators.support.workspace import Workspace
 from sanray.statistics import windows
-from sanray.statistics.intervals import FEW_FOR_SECTIONS, Estimates, probability, symmetric
+from sanray.statistics.intervals import FEW_REPLICATIONS, Estimates, probability, symmetric
 
 
 class QuantileCutset(AtQuantiles, TailCutset):
@@ -36,7 +36,7 @@ class QuantileCutset(AtQuantiles, TailCutset):
         result = symmetric(estimate, stderr, sample.section_student).take(rows)
         outside, lost = self.strays(fine)
         tail = probability(sample.columns(slice(self.nodes // 2, None, self.nodes))).take(rows)
-        doubtful = (~tail.reliable | (sample.n < FEW_FOR_SECTIONS)) & ~self._exact
+        doubtful = (~tail.reliable | (sample.n < FEW_REPLICATIONS)) & (not self._exact)
         # What the tail's interval adds to Student's, in time; the window holds the quantile in any case.
         fall = (tails[0, :, -1, :, 0] - tails[-1, :, -1, :, 0])[:, rows]
         room = np.minimum((tail.high - tail.low) / np.maximum(fall, 1e-300), 2.0) * half[:, rows]
@@ -48,4 +48,4 @@ class QuantileCutset(AtQuantiles, TailCutset):
     @property
     def _exact(self) -> bool:
         """Whether the cutset leaves nothing to chance."""
-        return len(self.integrated_out) == (~self.model.constant).sum()
+        return len(self.integrated_out) == np.count_nonzero(~self.model.constant)

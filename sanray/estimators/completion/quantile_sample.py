@@ -33,5 +33,5 @@ class QuantileSample(Estimator):
         )
 
     def finish(self, outcome: Outcome) -> Estimates:
-        histogram = (outcome.arrays[name] for name in ("bin_counts", "bin_lows", "bin_highs"))
-        return quantiles(*histogram, self.rows.level, self.model.has_atoms)  # type: ignore[call-arg]
+        counts, lows, highs = (outcome.arrays[name] for name in ("bin_counts", "bin_lows", "bin_highs"))
+        return quantiles(counts, lows, highs, self.rows.level, self.model.has_atoms)

@@ -8,7 +8,7 @@ from sanray.estimators.support.workspace import Workspace
 from sanray.kernels.compiler import kernel
 from sanray.kernels.spans import Rows, Table
 from sanray.kernels.tally import Tallies, tally
-from sanray.statistics.intervals import Estimates, by_sections, symmetric, with_steps
+from sanray.statistics.intervals import UNSEEN, Estimates, by_sections, symmetric, with_steps
 from sanray.statistics.quantiles import PILOT
 
 
@@ -33,9 +33,9 @@ class StandardDeviation(Tailed):
 
     def finish(self, outcome: Outcome) -> Estimates:
         sample, n, unit = outcome.sample, outcome.sample.n, outcome.arrays["spread"]
-        mean, square, cube = np.hsplit(sample.mean, 3)
+        mean, second, third = np.hsplit(sample.mean, 3)
         variance, of_square = sample.variance[:, :1], sample.variance[:, 1:2]
-        of_deviation = np.maximum(of_square - 4 * mean * (cube - mean * square) + 4 * mean * mean * variance, 0.0)
+        of_deviation = np.maximum(of_square - 4 * mean * (third - mean * second) + 4 * mean * mean * variance, 0.0)
         tails = self.tails(outcome.values)
         if sample.quasi:
             square = by_sections(sample, sample.without_each.variance[:, :, :1]).scaled(unit * unit)
@@ -49,8 +49,7 @@ class StandardDeviation(Tailed):
         down, up = (np.abs(end - estimate) / np.maximum(estimate, 1e-300) for end in (square.low, square.high))
         low, high = estimate / (1 + down + down * down / 2), np.fmax(estimate * (1 + up + up * up / 2), square.high)
         square = square._replace(low=low, high=np.where(estimate > 0, high, square.high))
-        square = square.hull(tails.doubts_variance(estimate, n), low, tails.greatest_variance(square.high, n))
-        sd = np.sqrt(estimate)
-        return Estimates(
-            sd, square.stderr / np.maximum(2 * sd, 1e-300), np.sqrt(low), np.sqrt(square.high), square.reliable
-        )
+        least = np.maximum(low - UNSEEN * tails.jump * tails.jump / n, 0.0)  # a rare value may have come too soon
+        square = square.hull(tails.doubts_variance(estimate, n), least, tails.greatest_variance(square.high, n))
+        sd, low, high = np.sqrt(estimate), np.sqrt(square.low), np.sqrt(square.high)
+        return Estimates(sd, square.stderr / np.maximum(2 * sd, 1e-300), low, high, square.reliable)

@@ -30,7 +30,7 @@ def _tally_products(
 
 
 def _centred(durations: Durations, _: Ints) -> tuple[Floats, Floats, list]:
-    spreads = 1.0 * (durations.sd > 0)
+    spreads = (durations.sd > 0).astype(np.float64)
     return -durations.z_moments[0] * spreads, spreads, []
 
 

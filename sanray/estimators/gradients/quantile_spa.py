@@ -16,7 +16,7 @@ from sanray.estimators.support.tail_slopes import add_tail_slopes, slope_cost, s
 from sanray.estimators.support.workspace import Workspace, later_columns
 from sanray.kernels.tally import Tallies
 from sanray.statistics import windows
-from sanray.statistics.intervals import FEW_FOR_SECTIONS, FEW_HITS, UNSEEN, Estimates, exposed, symmetric
+from sanray.statistics.intervals import FEW_HITS, FEW_REPLICATIONS, UNSEEN, Estimates, exposed, symmetric
 
 
 class QuantileSpa(AtQuantiles):
@@ -66,7 +66,7 @@ class QuantileSpa(AtQuantiles):
         stderr = np.where(outside, np.sqrt(stderr * stderr + swing * swing / 4), stderr)
         result = symmetric(estimate, stderr, sample.section_student)
         hits = self.by_node(sample.hits()[:, None, self._times :])[self.nodes // 2, :, 0]
-        few = (np.minimum(hits[:, levels, targets], hits[:, levels, -1]) < FEW_HITS) | (sample.n < FEW_FOR_SECTIONS)
+        few = (np.minimum(hits[:, levels, targets], hits[:, levels, -1]) < FEW_HITS) | (sample.n < FEW_REPLICATIONS)
         reach = STEEPEST * self.targets.sizes(outcome.values)[:, targets] / (outcome.arrays["spread"] * density)
         steady = sample.columns(
             self._times + (levels * self.nodes + self.nodes // 2) * (self.targets.count + 1) + targets

@@ -58,7 +58,7 @@ class AtQuantiles(Estimator):
 
     def strays(self, place: Floats) -> tuple[Bools, Bools]:
         """By point and row: whether the run's quantile leaves the window, and whether the true one may have too."""
-        outside = windows.at_edge(place).any(axis=1)[:, self.level_of_row]
+        outside = windows.at_edge(place[..., self.level_of_row]).max(axis=1)
         return outside, outside & ~np.array([windows.brackets(level) for level in self.levels])[self.level_of_row]
 
     def voided(self, result: Estimates, outcome: Outcome) -> Estimates:

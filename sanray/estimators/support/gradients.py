@@ -18,12 +18,16 @@ class Gradient(Estimator):
         """By point and parameter, what the method itself makes of one change of outcome, if that is known."""
         return 0.0
 
+    @property
+    def _scored(self) -> bool:
+        return self.name.endswith("/lr")
+
     def allowing_for_risks(self, result: Estimates, outcome: Outcome, in_time: bool) -> Estimates:
         """A likelihood ratio by a risk's chance rests on its rarer outcome, and looks steady until that is met.
 
         The truth is at most the risk's size for a gradient `in_time`, and at most 1 for that of a probability.
         """
-        if not self.name.endswith("/lr") or not self.targets.motion.jumps.any():
+        if not self._scored or not self.targets.motion.jumps.any():
             return result
         risks, n = self.targets.only(self.targets.motion.jumps), outcome.sample.n
 
@@ -56,15 +60,14 @@ class MeanGradient(Gradient):
         sample, targets, model = outcome.sample, self.targets, self.model
         sizes = targets.sizes(outcome.values)
         steady = self._unavoidable & ~targets.any(~(model.continuous | model.constant)[targets.position])
-        # A rare hit is a draw far out in its tail: about ln n standard deviations, for an exponential.
         smoothed = self.name.endswith("/spa")
-        result = unbounded(sample, lambda: max(2.0, 0.0 if smoothed else 0.4 * sample.n.bit_length()) * sizes, steady)
+        result = unbounded(sample, lambda: 2 * sizes, steady, growing=not smoothed)
         deforming = targets.only(targets.motion.deforms & model.continuous[targets.position])
         if len(deforming.position) and not smoothed:
             # The slope of a draw has the draw's own tail, which only `spa` integrates out.
             skews = model.space.tables(lambda d, _: skewness(d), deforming.position, outcome.values)
             skew = np.zeros(sizes.shape)
-            np.maximum.at(skew, (slice(None), deforming.owner), skews)
+            np.maximum.at(skew.T, deforming.owner, skews.T)
             result = result.widened(sample.n < COCHRAN * skew * skew, UNSEEN * skew * sizes / sample.n)
         return self.allowing_for_risks(result, outcome, in_time=True)
 
@@ -107,7 +110,7 @@ class TailGradient(Gradient):
             return np.maximum(natural, self.hit_sizes(outcome.values))[:, self.target_of_row]
 
         sample = outcome.sample.columns(self._distinct_times[1] * self.columns_at_a_time + self.target_of_row)
-        return self.allowing_for_risks(unbounded(sample, reach), outcome, in_time=False)
+        return self.allowing_for_risks(unbounded(sample, reach, growing=self._scored), outcome, in_time=False)
 
 
 class CriticalityGradient(Gradient):
@@ -141,5 +144,5 @@ class CriticalityGradient(Gradient):
             return np.maximum(STEEPEST * sizes[:, self.target_of_row] / spread, hits[:, self.target_of_row])
 
         sample = outcome.sample.columns(self.target_of_row * len(self.reported) + self._distinct_positions[1])
-        result = self.allowing_for_risks(unbounded(sample, reach), outcome, in_time=False)
+        result = self.allowing_for_risks(unbounded(sample, reach, growing=self._scored), outcome, in_time=False)
         return result.replaced(self.model.on_every_path[self.positions], exactly(np.zeros(1)))

@@ -20,7 +20,7 @@ class Tailed(Estimator):
         space = self.model.space
         if not space.swept.any():
             return self._unswept_tails
-        swept = Tails.of(space.at(space.swept.nonzero()[0], values))
+        swept = Tails.of(space.at(np.flatnonzero(space.swept), values))
         parts = zip(self._unswept_tails, swept, strict=True)
         return Tails(
             *(np.hstack([np.tile(fixed, (len(values), 1)), own.reshape(len(values), -1)]) for fixed, own in parts)
