@@ -40,9 +40,7 @@ def costs(settings):
     ]
     each = [seconds / arcs for arcs, (seconds, _) in zip(sizes, side_by_side(runs, 2), strict=True)]
     for (arcs, n), seconds in zip(sizes.items(), each, strict=True):
-        print(
-            f"{arcs:>7,} arcs, n = {settings.size(n):>9,}: {seconds * 1e9:.2f} ns for each arc, {seconds / each[0]:.2f} ×"
-        )
+        print(f"{arcs:>7,} arcs, n = {settings.size(n):>9,}: {seconds * 1e9:.2f} ns an arc, {seconds / each[0]:.2f} ×")
 
 
 def sweeps(settings):

@@ -30,7 +30,7 @@ class Cells(NamedTuple):
     sweeps: Indices  # where each stretch's steps start
     cell: Indices  # for each step
     gap: Indices  # for each step; its complement where a running maximum starts afresh
-    count: int
+    size: int
 
 
 class Detours(NamedTuple):

@@ -46,7 +46,9 @@ def table_polynomial(typing: Any, x: Any, table: Any, start: Any, count: Any) ->
     """With the `count` coefficients from `table[start]` on. `count` is a constant."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _emit_polynomial(builder, values[0], _emit_loads(context, builder, *values[1:3], count.literal_value))
+        return _emit_polynomial(
+            builder, values[0], _emit_loads(context, builder, values[1], values[2], count.literal_value)
+        )
 
     return LANES(LANES, table, types.int64, count), emit
 
@@ -57,7 +59,7 @@ def split_polynomial(typing: Any, x: Any, upper: Any, table: Any, start: Any, co
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         terms = count.literal_value
-        both = _emit_loads(context, builder, *values[2:4], 2 * terms)
+        both = _emit_loads(context, builder, values[2], values[3], 2 * terms)
         chosen = [builder.select(values[1], both[terms + at], both[at]) for at in range(terms)]
         return _emit_polynomial(builder, values[0], chosen)
 

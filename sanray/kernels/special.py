@@ -4,7 +4,7 @@ import math
 
 from sanray.kernels.coefficients import EXPM1, LOG, SHORT_EXP2, SHORT_LOG
 from sanray.kernels.compiler import kernel
-from sanray.kernels.lanes import Lanes, as_lanes, as_words, fma, maximum, minimum, to_bits, where
+from sanray.kernels.lanes import Lanes, as_lanes, as_words, fma, maximum, minimum, spread, to_bits, where
 from sanray.kernels.polynomials import polynomial
 
 INFINITY = math.inf
@@ -51,10 +51,14 @@ def log(x: Lanes) -> Lanes:
 
 
 @kernel
-def log_complement(x: Lanes) -> Lanes:
-    """ln(1 − x), for x from −1 up to but not including 1."""
-    rest = 1.0 - x
-    return log_positive(rest) + ((1.0 - rest) - x)
+def to_exponential(u: Lanes) -> Lanes:
+    """−ln(1 − u), for u from 0 up to but not including 1. Bound by throughput, it takes Horner's fewer steps."""
+    rest = 1.0 - u
+    k, s = _reduce_log(rest)
+    square, series = s * s, spread(-LOG[-1])
+    for at in range(len(LOG) - 2, -1, -1):
+        series = fma(series, square, -LOG[at])
+    return fma(s, fma(series, square, -2.0), fma(k, -_LN2, u - (1.0 - rest)))
 
 
 @kernel

@@ -87,7 +87,7 @@ def _raise(slack: Slack, pairs: Rows, at: int, value: Lanes, slope: Lanes) -> No
 def detour_tangents(detours: Detours, cells: Cells, slack: Slack, tangents: Tangents, best: Rows, gaps: Rows) -> None:
     """As `backward_with_detours`, on pairs. The slope over gap g ends in gaps[2g + 1]; it is void where A is −∞."""
     arcs, early, late = detours.schedule
-    for row in range(2 * cells.count):
+    for row in range(2 * cells.size):
         best[row] = -inf
     for row in range(len(gaps)):
         gaps[row] = -inf

@@ -125,7 +125,7 @@ class CriticalityIpa(CriticalityGradient):
         rows = new_rows(2 * len(at)), new_rows(len(at))
         reported = _Reported(indices(graph.carrier[at]), densities(work, at), indices(edged), *rows)
         work.add(_find_rates, work.detours, model.slack, reported)
-        pairs = new_rows(2 * work.cells.count), new_rows(2 * graph.nodes)
+        pairs = new_rows(2 * work.cells.size), new_rows(2 * graph.nodes)
         scratch = _Scratch(work.tangents, *pairs, indices(np.full(graph.arcs, -1)))
         terms, slope = Terms(indices(targets.start), indices(arcs)), slopes(work, targets, model.sign * signs)
         work.add(_tally_jacobian, work.detours, work.cells, model.slack, reported, terms, slope, scratch, tallies)

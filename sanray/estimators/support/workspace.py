@@ -227,7 +227,7 @@ class Workspace:
     @cached_property
     def detours(self) -> Detours:
         detours = Detours(Schedule(self.arcs, self.early, self.node_rows()), self.picked, self.node_rows())
-        self.add(backward_with_detours, detours, self.cells, new_rows(self.cells.count, -np.inf))
+        self.add(backward_with_detours, detours, self.cells, new_rows(self.cells.size, -np.inf))
         return detours
 
     def without(self, cutset: Ints) -> Schedule:

@@ -5,12 +5,12 @@ from sanray.kernels.lanes import Lanes, maximum, where
 from sanray.kernels.laws.law import Law, WeakDerivative
 from sanray.kernels.laws.parts import phantom_at_draw, phantom_at_zero, unit_weight
 from sanray.kernels.spans import Table
-from sanray.kernels.special import HUGE, clamp, exp, expm1, log_complement
+from sanray.kernels.special import HUGE, clamp, exp, expm1, to_exponential
 
 
 @kernel
 def quantile(table: Table, u: Lanes) -> Lanes:
-    return -log_complement(u)
+    return to_exponential(u)
 
 
 @kernel
@@ -46,7 +46,7 @@ def scale_score(table: Table, z: Lanes) -> Lanes:
 
 @kernel
 def phantom_one_stage_more(table: Table, z: Lanes, u: Lanes) -> Lanes:
-    return z - log_complement(u)
+    return z + to_exponential(u)
 
 
 LAW = Law(

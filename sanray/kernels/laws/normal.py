@@ -9,7 +9,7 @@ from sanray.kernels.lanes import Lanes, fma, sqrt, where
 from sanray.kernels.laws.law import Law, WeakDerivative
 from sanray.kernels.laws.parts import phantom_at_draw, unit_weight
 from sanray.kernels.spans import Table
-from sanray.kernels.special import clamp, log_complement
+from sanray.kernels.special import clamp, to_exponential
 
 
 @kernel
@@ -54,7 +54,7 @@ def scale_score(table: Table, z: Lanes) -> Lanes:
 
 @kernel
 def phantom_rayleigh(table: Table, z: Lanes, u: Lanes) -> Lanes:
-    return sqrt(-2.0 * log_complement(u))
+    return sqrt(2.0 * to_exponential(u))
 
 
 @kernel
@@ -65,7 +65,7 @@ def phantom_negative_rayleigh(table: Table, z: Lanes, u: Lanes) -> Lanes:
 @kernel
 def phantom_maxwell(table: Table, z: Lanes, u: Lanes) -> Lanes:
     """A double-sided Maxwell W. With z it has the joint law of (W, WU), for a uniform U."""
-    size = sqrt(fma(z, z, -2.0 * log_complement(u)))
+    size = sqrt(fma(z, z, 2.0 * to_exponential(u)))
     return where(z < 0.0, -size, size)
 
 

@@ -14,7 +14,7 @@ from sanray.kernels.laws.gamma import unfitted_tables as gamma_tables
 from sanray.kernels.laws.law import Law, WeakDerivative
 from sanray.kernels.laws.parts import NEAR_EDGE, first_shape, past_edge, phantom_at_draw
 from sanray.kernels.spans import Table, after
-from sanray.kernels.special import HUGE, TINY, clamp, exp, expm1, log_complement, log_positive
+from sanray.kernels.special import HUGE, TINY, clamp, exp, expm1, log_positive, to_exponential
 
 SHAPE, ROOT, MEAN, GAMMA = range(4)  # from GAMMA on: the table of the gamma law with the shape 1 + 1/k
 
@@ -32,7 +32,7 @@ def _log(z: Lanes) -> Lanes:
 
 
 @kernel
-def _to_exponential(table: Table, z: Lanes) -> Lanes:
+def _hazard(table: Table, z: Lanes) -> Lanes:
     return where(z > 0.0, exp(minimum(table[SHAPE] * _log(z), _LOG_FAR)), 0.0)
 
 
@@ -43,51 +43,51 @@ def _from_exponential(table: Table, t: Lanes) -> Lanes:
 
 @kernel
 def quantile(table: Table, u: Lanes) -> Lanes:
-    return _from_exponential(table, -log_complement(u))
+    return _from_exponential(table, to_exponential(u))
 
 
 @kernel
 def cdf(table: Table, z: Lanes) -> Lanes:
-    return abs(expm1(-_to_exponential(table, z)))
+    return abs(expm1(-_hazard(table, z)))
 
 
 @kernel
 def survival(table: Table, z: Lanes) -> Lanes:
-    return exp(-_to_exponential(table, z))
+    return exp(-_hazard(table, z))
 
 
 @kernel
 def density(table: Table, z: Lanes) -> Lanes:
     k = table[SHAPE]
-    return where(past_edge(z, k), k * exp(fma(k - 1.0, _log(z), -_to_exponential(table, z))), 0.0)
+    return where(past_edge(z, k), k * exp(fma(k - 1.0, _log(z), -_hazard(table, z))), 0.0)
 
 
 @kernel
 def density_slope(table: Table, z: Lanes) -> Lanes:
     k, x = table[SHAPE], maximum(z, NEAR_EDGE)
-    return density(table, z) * (fma(-k, _to_exponential(table, x), k - 1.0) / x)
+    return density(table, z) * (fma(-k, _hazard(table, x), k - 1.0) / x)
 
 
 @kernel
 def density_curvature(table: Table, z: Lanes) -> Lanes:
     k, x = table[SHAPE], maximum(z, NEAR_EDGE)
-    pull = k * _to_exponential(table, x)
+    pull = k * _hazard(table, x)
     return density(table, z) * (fma(pull, pull - 3.0 * (k - 1.0), (k - 1.0) * (k - 2.0)) / (x * x))
 
 
 @kernel
 def upper_mean(table: Table, z: Lanes) -> Lanes:
-    return table[MEAN] * gamma_survival(after(table, GAMMA), _to_exponential(table, z))
+    return table[MEAN] * gamma_survival(after(table, GAMMA), _hazard(table, z))
 
 
 @kernel
 def scale_score(table: Table, z: Lanes) -> Lanes:
-    return table[SHAPE] * (_to_exponential(table, z) - 1.0)
+    return table[SHAPE] * (_hazard(table, z) - 1.0)
 
 
 @kernel
 def shape_score(table: Table, z: Lanes) -> Lanes:
-    return fma(_log(z), 1.0 - _to_exponential(table, z), table[ROOT])
+    return fma(_log(z), 1.0 - _hazard(table, z), table[ROOT])
 
 
 @kernel
@@ -98,14 +98,14 @@ def shape_slope(table: Table, z: Lanes) -> Lanes:
 @kernel
 def excess_by_shape(table: Table, z: Lanes) -> Lanes:
     """E[dZ/dk; Z > z] = −(∂Γ(a, zᵏ)/∂a)/k², at a = 1 + 1/k."""
-    gamma, t = after(table, GAMMA), _to_exponential(table, z)
+    gamma, t = after(table, GAMMA), _hazard(table, z)
     moved = fma(gamma[DIGAMMA], gamma_survival(gamma, t), survival_by_shape(gamma, t))
     return moved * (-table[MEAN] * table[ROOT] * table[ROOT])
 
 
 @kernel
 def phantom_one_stage_more(table: Table, z: Lanes, u: Lanes) -> Lanes:
-    return _from_exponential(table, _to_exponential(table, z) - log_complement(u))
+    return _from_exponential(table, _hazard(table, z) + to_exponential(u))
 
 
 LAW = Law(
