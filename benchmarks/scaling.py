@@ -130,9 +130,7 @@ def driver(scale):
             f"CPU for each: reducer {1e3 * reducer:.2f} ms, Ray's driver {1e3 * ray:.2f} ms"
         )
         print(f"    with a core each they absorb {1 / max(reducer, ray):,.0f} a second")
-    print(
-        "  A rate keeps as many cores busy with units of 1 s, and four times as many with the 4 s of a large cluster."
-    )
+    print("  Cores kept busy = that rate × seconds in a unit: 1 s on a small cluster, 3 to 4 s on 1,000 cores.")
 
 
 def main():

@@ -31,7 +31,8 @@ def batch_size(task: Task, sizes: Sizes) -> int:
     plan = task.plan
     if task.goal.tolerance is None:
         sharing = min(_SHARING_POINTS, sizes.longest / (plan.cost * task.largest_block + plan.point_cost))
-        points = max(sizes.usual / task.seconds, sharing)
+        whole = sizes.longest / task.seconds  # these are finished on the worker, which spares the driver
+        points = max(sizes.usual / task.seconds, min(sharing, whole) if whole >= _SHARING_POINTS / 2 else sharing)
     else:  # they may stop early, and if they do not the batch is split
         points = sizes.usual / (plan.cost * min(task.goal.n, 4 * plan.block_end(0)) + plan.point_cost)
     return max(1, int(min(points, _MOST_ROWS / max(plan.row_count, 1), _MOST_BYTES / max(plan.partial_bytes, 1))))

@@ -91,7 +91,7 @@ def _run_into(
             store.complete()
         except (KeyboardInterrupt, RunError) as error:
             advice = f"The work saved so far is in {out}; the same command with out={out} goes on from there."
-            raise type(error)(f"{error} {advice}".strip()) from None
+            raise type(error)(f"{str(error) or 'Interrupted.'} {advice}") from None
     return store
 
 

@@ -10,9 +10,11 @@ from sanray.execution.units import Goal
 if TYPE_CHECKING:
     from sanray.engine.plan import Plan
 
-# A finished point's state is stored for a larger `n` if it took at least this long, and this long for each byte.
+# A finished point's state is stored for a larger `n` if it took long enough. Where all states together are large, that
+# is so long for each byte that the driver of a thousand workers still keeps up with them.
 KEEP_SECONDS = 0.25
-KEEP_SECONDS_PER_BYTE = 1e-6
+_KEEP_SECONDS_PER_BYTE = 1e-4
+_SMALL_BYTES = 2**27
 
 
 class Task(NamedTuple):
@@ -41,13 +43,14 @@ def _blocks(plan: "Plan", n: int) -> tuple[int, int]:
     return start, max(*sizes, n - start)
 
 
-def _task(plan: "Plan", plan_number: int, variant: Variant, stored: bool) -> Task:
+def _task(plan: "Plan", plan_number: int, variant: Variant, stored_points: int) -> Task:
     if variant.tolerance is not None:
         plan.check_tolerance(variant.tolerance)
     n = plan.rounded(variant.n)
     last_boundary, largest_block = _blocks(plan, n)
-    worth_keeping = plan.cost * last_boundary >= max(KEEP_SECONDS, KEEP_SECONDS_PER_BYTE * plan.partial_bytes)
-    goal = Goal(n, variant.tolerance, last_boundary, stored and worth_keeping)
+    large = stored_points * plan.partial_bytes > _SMALL_BYTES
+    worth_keeping = plan.cost * last_boundary >= max(KEEP_SECONDS, large * _KEEP_SECONDS_PER_BYTE * plan.partial_bytes)
+    goal = Goal(n, variant.tolerance, last_boundary, stored_points > 0 and worth_keeping)
     return Task(plan, plan_number, goal, variant.points, largest_block)
 
 
@@ -65,7 +68,7 @@ class Workload:
             number = numbers.setdefault(variant.plan_key, len(numbers))
             if number == len(self.plans):
                 self.plans.append(Plan(grid.sources.load(variant.source), variant.request, variant.parameter_axes))
-            self.tasks.append(_task(self.plans[number], number, variant, stored))
+            self.tasks.append(_task(self.plans[number], number, variant, grid.size if stored else 0))
             rows += variant.points * self.plans[number].row_count
             if rows > limits.RESULT_ROWS:
                 raise InputError(

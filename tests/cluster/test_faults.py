@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -30,7 +31,10 @@ def run(ray_cluster, undisturbed_run, tmp_path, monkeypatch, caplog):
         scheduler.Scheduler, "_next_new", lambda *given: None if steps and fractions[-1] > 0.5 else next_new(*given)
     )
 
+    deadline = time.monotonic() + 240
+
     def progress(step):
+        assert time.monotonic() < deadline, f"stuck with {len(steps)} steps to go"
         fractions.append(step.fraction)
         if steps and steps[0](step):
             del steps[0]

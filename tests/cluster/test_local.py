@@ -44,11 +44,12 @@ def test_it_connects_to_loopback_alone_and_leaves_nothing_when_the_driver_is_kil
 
 def test_a_dead_head_gives_one_error_and_the_same_call_resumes(undisturbed_run, tmp_path, monkeypatch):
     shorten_units(monkeypatch, 0.02)
-    study, before, started = stored_study(undisturbed_run), set(descendants(os.getpid())), set()
+    study, started = stored_study(undisturbed_run), set()
     environment, had_ray, killed = dict(os.environ), "ray" in sys.modules, []
 
     def watch(step):
-        started.update(set(descendants(os.getpid())) - before)
+        child = next(pid for pid in descendants(os.getpid()) if "sanray.execution.remote.driver" in title(pid))
+        started.update([child, *descendants(child)])
 
     def kill_head(step):
         if step.fraction > 0.3 and not killed:

@@ -45,8 +45,7 @@ def shorten_units(monkeypatch, seconds=None):
     monkeypatch.setattr(loop, "SAVE_SECONDS", 0.0)
     monkeypatch.setattr(loop, "LONGEST_SAVE_SECONDS", 0.0)
     monkeypatch.setattr(loop, "REPORT_SECONDS", 0.0)
-    monkeypatch.setattr(workload, "KEEP_SECONDS", 0.0)
-    monkeypatch.setattr(workload, "KEEP_SECONDS_PER_BYTE", 0.0)
+    monkeypatch.setattr(workload, "KEEP_SECONDS", 1e-12)
 
 
 def same_bits(table, other):

@@ -148,7 +148,7 @@ def test_a_full_disk_gives_one_error_and_the_run_resumes(tmp_path, monkeypatch, 
 
 def interrupted(study, out):
     with pytest.raises(KeyboardInterrupt):
-        run_study(study, ONE_CORE, out, signal_at(0.6))
+        run_study(study, ONE_CORE, out, signal_at(0.4))
     states = list((out / "checkpoints").iterdir())
     assert states
     return states

@@ -44,7 +44,7 @@ def _listen(connection: Connection, events: queue.SimpleQueue[Any], folder: str 
         while not isinstance(message := connection.recv(), messages.Stop):
             events.put(message)
     if folder is not None:
-        head.end(folder)
+        head.end(folder)  # which exits
     events.put(messages.Stop())
     time.sleep(_LEAVE_SECONDS)  # the main thread may be waiting for a head that is gone
     os._exit(0)
@@ -59,8 +59,7 @@ def main(descriptor: str, mode: str, place: str, cpus: str = "0") -> None:
     os.set_inheritable(connection.fileno(), False)
     events: queue.SimpleQueue[Any] = queue.SimpleQueue()
     local = mode == "local"
-    listener = threading.Thread(target=_listen, args=(connection, events, place if local else None))
-    listener.start()
+    threading.Thread(target=_listen, args=(connection, events, place if local else None)).start()
     doing = "Ray did not start" if local else f"Cannot join the Ray cluster at {place}"
     try:
         if local:
@@ -72,13 +71,13 @@ def main(descriptor: str, mode: str, place: str, cpus: str = "0") -> None:
         from sanray.execution.remote.pool import Pool
 
         Pool(events, connection.send, events.get()).run()
-        if not local:
-            sys.modules["ray"].shutdown()
-            os._exit(0)
+        sys.modules["ray"].shutdown()
     except Exception as error:
         with contextlib.suppress(OSError):
             connection.send(messages.Fatal(f"{doing}: {_summary(error)}."))
-    listener.join()
+        while not isinstance(events.get(), messages.Stop):
+            pass
+    os._exit(0)
 
 
 if __name__ == "__main__":

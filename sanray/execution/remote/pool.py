@@ -111,6 +111,9 @@ class Pool:
     def _assign(self) -> None:
         while self._waiting and (room := self._with_room[0] or self._with_room[1]):
             actor, work = next(iter(room)), self._waiting.popleft()
+            if work.attempt:  # not to a new actor, which may be on the node that ran out of memory
+                proven = (other for others in self._with_room for other in others if any(other.plans.values()))
+                actor = next(proven, actor)
             number, shipped = work.plan_number, {}
             if number not in actor.plans:
                 shipped["plan"] = self._plans[number]
