@@ -59,8 +59,10 @@ def completion_chart(run: Run) -> Chart:
     if densities:
         _draw_densities(stack[0], densities, colours)
     elif derived:
-        _draw_histogram(stack[0], known)
-        chart.scope.append("The bars are worked out from the curve below them.")
+        beyond = labels.percent(1 - _draw_histogram(stack[0], known))
+        chart.scope.append(
+            f"The bars are worked out from the curve. They leave out the outermost {beyond} of outcomes."
+        )
     if cumulative:
         joined = known.spans(_WIDEST_STEP) or len(known.times) >= 12
         for one in cumulative:
@@ -135,8 +137,8 @@ def _draw_densities(panel: Axes, densities: list[_Series], colours: dict[tuple[s
     panel.set(ylim=limits, ylabel="Density")
 
 
-def _draw_histogram(panel: Axes, known: _Known) -> None:
-    """Far tails are left out: the curve is known too coarsely there."""
+def _draw_histogram(panel: Axes, known: _Known) -> float:
+    """Returns the probability that the bars hold. Far tails are left out: the curve is known too coarsely there."""
     first, last = np.interp([0.002, 0.998], known.chances, known.times)
     edges = np.linspace(first, last, int(np.clip(len(known.times) // 4, 8, 30)) + 1)
     reached = np.interp(edges, known.times, known.chances)
@@ -144,6 +146,7 @@ def _draw_histogram(panel: Axes, known: _Known) -> None:
     panel.bar(edges[:-1], np.diff(reached), np.diff(edges), align="edge", color="#a9c7e0", edgecolor="white")
     panel.set_ylabel("Share of outcomes")
     marks.as_percent(panel.yaxis)
+    return float(reached[-1] - reached[0])
 
 
 def _draw_cumulative(panel: Axes, one: _Series, limits: Limits, colour: str, joined: bool) -> None:
@@ -199,7 +202,6 @@ def _mark_levels(stack: list[Axes], rows: list[Row], known: _Known) -> bool:
             panel.axvline(time, color=ACCENT, linewidth=0.9, linestyle="--")
         marked, leftward = True, time > left + 0.85 * (right - left)
         offset, side = ((-7, 4), "right") if leftward else ((7, -12), "left")
-        stack[-1].annotate(
-            text, (time, level), offset, textcoords="offset points", ha=side, color=ACCENT, weight="bold"
-        )
+        label = stack[-1].annotate(text, (time, level), offset, textcoords="offset points", ha=side)
+        label.set(color=ACCENT, weight="bold", bbox={"facecolor": "white", "linewidth": 0, "pad": 0.8})
     return marked

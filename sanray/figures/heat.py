@@ -82,6 +82,7 @@ def _label_upright(panel: Axes, along: Along) -> None:
     panel.set_ylabel(fitted(axis.label, 2.2))
     if not axis.numeric:
         panel.set_yticks(along.numbers, [fitted(text, 1.3) for text in along.texts])
+        panel.tick_params(axis="y", labelsize=8.5 if len(along.steps) <= 16 else 6)
     elif is_logarithmic(axis.numbers):
         panel.set_yscale("log")
         marks.as_logarithmic(panel.yaxis, *axis.numbers[[0, -1]])

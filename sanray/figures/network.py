@@ -36,7 +36,7 @@ class Placed:
         self.stacked = all(len(lines) == 1 for lines in self.lines)  # the value stands below the id, not beside it
         firsts = [1.14 * inches(lines[0], _SIZE) for lines in self.lines]
         others = [inches(line, _SIZE) for lines in self.lines for line in lines[1:]]
-        width = 0.14 + (max(0.42, *firsts) if self.stacked else max(max(firsts) + 0.5, *others))
+        width = 0.18 + (max(0.42, *firsts) if self.stacked else max(max(firsts) + 0.5, *others))
         boxes = [(width, 0.09 + _LINE * (len(lines) + self.stacked)) for lines in self.lines]
         self.sizes = np.array(boxes + [(max(0.22, inches(event, _SIZE) + 0.1), 0.22) for event in self.events])
         self._place(along=0)

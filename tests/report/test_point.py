@@ -28,7 +28,9 @@ def test_three_levels_are_not_joined_into_a_curve():
 
 
 def test_many_levels_give_the_curve_and_true_bars():
-    top, bottom = sanray.plot(table_of(quantiles(np.arange(1, 100) / 100)), "completion").axes
+    figure = sanray.plot(table_of(quantiles(np.arange(1, 100) / 100)), "completion")
+    top, bottom = figure.axes
+    assert "outermost 2.0%" in words(figure)
     times, chances = curve(bottom)
     assert chances == pytest.approx([FINISH.cdf(time) for time in times])
     exact = [FINISH.cdf(bar.get_x() + bar.get_width()) - FINISH.cdf(bar.get_x()) for bar in top.patches]
