@@ -87,7 +87,7 @@ def _number(row: dict[str, Any], name: str) -> float:
 def _terms(row: dict[str, Any]) -> tuple[float, float, float, float, bool]:
     low, high, rate = (_number(row, name) for name in ("low", "high", "cost"))
     start = _number(row, "start") if "start" in row else high
-    form = str(row.get("form", "linear")).lower()
+    form = str(row.get("form") or "linear").lower()
     if form not in FORMS:
         raise InputError(f"form must be linear or reciprocal, not '{form}'.")
     reciprocal = form == "reciprocal"

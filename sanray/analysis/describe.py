@@ -18,7 +18,7 @@ from sanray.errors import InputError, suggestion
 from sanray.execution import Study
 from sanray.execution.grid import Grid
 from sanray.network.cutsets import is_exact, largest_cutset
-from sanray.network.graph import Graph, build_graph
+from sanray.network.graph import Graph, build_graph, has_link_types
 from sanray.network.model import Network, positions
 from sanray.network.parameters import Parameters
 from sanray.network.paths import path_name
@@ -55,8 +55,9 @@ def describe_study(study: Study, *, error: float | None, confidence: float) -> p
 
 def _facts(network: Network, request: Request, error: float | None, confidence: float) -> Iterator[Fact]:
     durations = Parameters(network, request.params).durations()
-    # Ties to the source that no longest path needs are still ways round for the shortest.
-    graph = build_graph(network, request.sense == "longest" and bool((durations.low >= 0).all()))
+    if request.sense == "shortest" and has_link_types(network):
+        raise InputError(f"{network.source} has lags or link types, which have no meaning for sense=shortest.")
+    graph = build_graph(network, bool((durations.low >= 0).all()))
     walker = Walker(graph)
     schedule = Schedule(walker, durations.mean, 1 if request.sense == "longest" else -1)
     yield from schedule.facts(network, _chosen(network, request.activities))

@@ -5,6 +5,8 @@ import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 _CLOSE = 0.02  # standard errors: the search adds nothing to the noise
 _ROUNDING = 1e-10
 _MOST_NEWTON_STEPS = 40
@@ -15,7 +17,7 @@ class Reading(NamedTuple):
     """The function at one value."""
 
     value: float
-    miss: float  # the estimate less the target
+    miss: float  # the estimate less the target; NaN where there is no estimate
     stderr: float
     slope: float | None  # None: unknown, or lost in its noise
 
@@ -51,7 +53,7 @@ class Search:
         for reading in itertools.chain(self._newton(start, step), self._scan(start, step, farthest)):
             if self.is_root(reading):
                 return reading, reading
-            across = [other for other in self.readings.values() if (other.miss > 0) != (reading.miss > 0)]
+            across = [other for other in self.readings.values() if np.sign(other.miss) == -np.sign(reading.miss)]
             if across:
                 other = min(across, key=lambda other: abs(other.value - reading.value))
                 return self._narrow(reading, other, step)
@@ -95,5 +97,7 @@ class Search:
             reading = self.at(best.value + step)
             if self.is_root(reading):
                 return reading, reading
+            if math.isnan(reading.miss):
+                break
             one, other = (reading, other) if (reading.miss > 0) == (one.miss > 0) else (one, reading)
         return one, other

@@ -1,6 +1,7 @@
 """The value of a parameter at which a measure meets a target (Wan & Fu, section 5)."""
 
 import dataclasses
+import math
 import warnings
 
 import numpy as np
@@ -88,7 +89,8 @@ class _Curve:
 
     def _plan(self, value: float) -> Plan:
         params = {**self._request.params, self._name: value}
-        request = dataclasses.replace(self._request, wrt=Request().wrt, params=params)
+        wrt = (self._name,) if "_gradient" in self._measure else Request().wrt
+        request = dataclasses.replace(self._request, wrt=wrt, params=params)
         plain = Plan(self._network, request)
         if plain.row_count != 1:
             raise InputError(
@@ -104,9 +106,18 @@ class _Curve:
             return plain
 
     def read(self, value: float) -> Reading:
-        plan = self._plan(value)
+        try:
+            plan = self._plan(value)
+        except InputError:
+            if not self._rows:
+                raise
+            return Reading(value, math.nan, math.nan, None)  # a method may fail at an edge, such as an sd of 0
         rows = {row["measure"]: row for row in rows_at(plan, np.zeros(0), self._n)}
         row, gradient = rows[self._measure], rows.get(f"{self._measure}_gradient")
+        if row["estimate"] is None or math.isnan(row["estimate"]):
+            if not self._rows:
+                raise InputError(f"The {self._measure} has no value at {self._name} = {value:g}. Give another start.")
+            return Reading(value, math.nan, math.nan, None)
         self._rows[value], self._warnings[value] = row, plan.warnings
         return Reading(value, row["estimate"] - self._target, row["stderr"], _clear_slope(gradient))
 

@@ -14,6 +14,7 @@ from tests.analysis.plain import arc_rows, markov_mean
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "simopt"
 SAN1 = (EXAMPLES / "san1.csv", "mean", EXAMPLES / "san1_controls.csv")
+J120 = Path(__file__).parents[3] / "shared" / "data" / "psplib" / "j1201_1.sm"
 SAN1_MINIMUM = 18.04927
 SERIES = {"name": "series", "arcs": 3}
 
@@ -176,3 +177,14 @@ def test_controls_of_very_different_ranges_all_move():
     controls = [control("a1.mean", 0.01, 100, 4), control("a2.shift", 0, 1e5, 0.5, "linear")]
     table = sanray.crash(SERIES, "mean", controls, n=20_000)
     assert table["value"].to_pylist() == pytest.approx([2, 0], rel=0.03)
+
+
+@pytest.mark.skipif(not J120.exists(), reason="the PSPLIB file is not at hand")
+def test_a_large_plan_with_every_activity_crashable(monkeypatch):
+    """The problem is convex, so two optimisers from opposite corners must meet."""
+    network = sanray.load(J120, uncertainty="pert")
+    first = sanray.crash(network, "mean", [control("*.stretch", 0.6, 1, 1, "linear")], n=4000).to_pydict()
+    monkeypatch.setattr(descent, "_MOST_FOR_SLSQP", 0)
+    second = sanray.crash(network, "mean", [control("*.stretch", 0.6, 1, 1, "linear", start=0.6)], n=4000).to_pydict()
+    assert len(first["value"]) == 122 and first["converged"][0] and second["converged"][0]
+    assert abs(first["objective"][0] - second["objective"][0]) < first["stderr"][0]

@@ -101,6 +101,12 @@ def test_schedule_with_link_types_against_a_plain_scheduler(data):
         assert facts(table, "free_float", "activity")[str(k + 1)] == len(alone) - 1
 
 
+def test_lags_have_no_shortest_path():
+    rows = [{"id": "a", "predecessors": "-", "duration": 1}, {"id": "b", "predecessors": "aSS+2", "duration": 1}]
+    with pytest.raises(InputError, match="no meaning for sense=shortest"):
+        sanray.describe(rows, sense="shortest")
+
+
 def test_rounding_leaves_no_float():
     rows = [row | {"duration": d} for row, d in zip(arc_rows([(1, 2), (2, 3), (1, 3)]), (0.1, 0.2, 0.3), strict=True)]
     table = sanray.describe(rows, times=[0.2, 0.4])

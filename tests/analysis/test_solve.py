@@ -45,6 +45,7 @@ def test_wan_and_fus_example_from_any_start(start):
         (ONE, "quantile", 10, {"wrt": "a1.mean", "levels": 0.8}, 10 / math.log(5)),
         (ONE, "tail/indicator", 0.1, {"wrt": "a1.stretch", "times": 500}, 500 / math.log(10)),
         ("series", "sd", 3, {"wrt": "a1.mean"}, 5**0.5),  # it has no gradient estimator
+        (TWO, "mean_gradient", 8 / 9, {"wrt": "a1.mean"}, 2),
         (ONE, "sd", 3e4, {"wrt": "a1.mean"}, 3e4),
         (arc_rows([(1, 2)] * 2, distribution="exponential", mean="theta"), "mean", 6, {"wrt": "theta", "start": 1}, 4),
         (ONE | {"distribution": "two_point"}, "mean", 0.5, {"wrt": "a1.p"}, 0.75),
@@ -71,6 +72,7 @@ def test_nothing_random_gives_the_exact_value():
     [
         ("wanfu_normal", "mean", 20, {"wrt": "a2.mean"}, "No value of a2.mean brings the mean to 20.*gives 3[34]"),
         (TWO, "mean", 0.5, {"wrt": "a1.mean"}, "No value of a1.mean"),
+        (ONE, "density/cutset", 5, {"wrt": "a1.mean", "times": 1}, "No value of a1.mean"),  # invalid at a mean of 0
         ("fu", "criticality", 0.5, {"wrt": "a1.mean", "activities": "a6"}, "criticality of a6 to 0.5.*gives 1"),
         (
             TWO | {"distribution": "constant"},
