@@ -142,6 +142,12 @@ class Durations:
     def high(self) -> Floats:
         return self._at(self.of_family(lambda family: family.support[1]))
 
+    @property
+    def atom_range(self) -> tuple[Floats, Floats]:
+        """The least and the greatest value that has a chance of its own; ∞ and −∞ if none has."""
+        least = self.of_family(lambda family: min(family.atoms, default=np.inf))
+        return self._at(least), self._at(self.of_family(lambda family: max(family.atoms, default=-np.inf)))
+
 
 @cache
 def _shape_count(family: Family) -> int:

@@ -4,11 +4,12 @@ Where θ moves only location and scale, by a and b, put g = (a + b z)/scale and 
 
     ∂²F = f′g² + 2βgf,      ∂³F = −(f″g³ + 6βg²f′ + 6β²gf).
 
-Where it moves a shape, the smooth F is differentiated numerically on nine points, to the sixth order or better.
+Where it moves a shape, the derivative is numerical, on nine points and to the sixth order or better. F itself is not
+smooth where an edge passes M, so the points take its Taylor polynomial in z, which has the same derivative and no edge.
 """
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -16,16 +17,18 @@ from sanray.arrays import Bools, Floats, Ints
 from sanray.estimators.gradients.criticality_ipa import threshold_refusals
 from sanray.estimators.support.estimator import Estimator, Outcome, Refusal
 from sanray.estimators.support.formulas import curve_records, curves, per_scale, side
+from sanray.estimators.support.model import Pick
 from sanray.estimators.support.nudges import natural_scale, nudged
 from sanray.estimators.support.rates import STEEPEST
 from sanray.estimators.support.workspace import Workspace, indices
 from sanray.kernels.compiler import kernel
 from sanray.kernels.curves import curve, standardised
-from sanray.kernels.detours import Detours, threshold
-from sanray.kernels.lanes import fma, spread, where
+from sanray.kernels.detours import Detours, slackened_threshold
+from sanray.kernels.lanes import Lanes, fma, spread, where
+from sanray.kernels.passes import Slack
 from sanray.kernels.spans import Indices, Table
 from sanray.kernels.tally import Tallies, tally
-from sanray.network.durations import STRETCH, Durations
+from sanray.network.durations import FAMILY_CODES, STRETCH, Durations
 from sanray.statistics.intervals import Estimates, exactly, unbounded
 
 _OFFSETS = np.array([-4, -3, -2, -1, 1, 2, 3, 4, 0])
@@ -34,64 +37,82 @@ _STENCILS = {
     3: np.array([-7, 72, -338, 488, -488, 338, -72, 7, 0]) / 240,
 }
 _SHARE = 0.04  # of the parameter's natural scale: the stencil's error and the law's own rounding are both about 1e-6
+_PEAKED_SHARE = 1e-4  # a triangle's peak is a kink that moves with the shape, but its cdf has all its digits
+
+
+class _Laws(NamedTuple):
+    """f, f′ and f″ as curves of the length, unscaled. The second derivative does not use f″."""
+
+    density: Table
+    slope: Table
+    curvature: Table
+
+
+class _Terms(NamedTuple):
+    arcs: Indices
+    columns: Indices
+    slack: Slack  # an atom of M at an edge or a peak then counts as just below it, for the derivative from the right
+    order: int
+    sign: float
 
 
 @kernel
-def _tally_by_formula(
-    detours: Detours,
-    arcs: Indices,
-    density: Table,
-    slope: Table,
-    curvature: Table,
-    rates: Table,
-    order: int,
-    sign: float,
-    columns: Indices,
-    tallies: Tallies,
-) -> None:
-    for k in range(len(arcs)):
-        length, beta = threshold(detours, arcs[k]), rates[2 * k + 1]
-        z = standardised(density, k, length)
-        g = fma(where(abs(z) < 1e60, z, 0.0), beta, rates[2 * k])
-        f, f1 = curve(density, k, length), curve(slope, k, length)
-        if order == 2:
-            tally(tallies, columns[k], -sign * g * (f1 * g + 2 * beta * f))
+def _finite_z(laws: _Laws, index: int, length: Lanes) -> Lanes:
+    z = standardised(laws.density, index, length)
+    return where(abs(z) < 1e60, z, 0.0)
+
+
+@kernel
+def _tally_by_formula(detours: Detours, terms: _Terms, laws: _Laws, rates: Table, tallies: Tallies) -> None:
+    for k in range(len(terms.arcs)):
+        length, beta = slackened_threshold(detours, terms.slack, terms.arcs[k]), rates[2 * k + 1]
+        g = fma(_finite_z(laws, k, length), beta, rates[2 * k])
+        f, slope = curve(laws.density, k, length), curve(laws.slope, k, length)
+        if terms.order == 2:
+            derivative = -(slope * g + 2 * beta * f)
         else:
-            tally(
-                tallies, columns[k], sign * g * (curve(curvature, k, length) * g * g + 6 * beta * (g * f1 + beta * f))
-            )
+            derivative = curve(laws.curvature, k, length) * g * g + 6 * beta * (g * slope + beta * f)
+        tally(tallies, terms.columns[k], terms.sign * g * derivative)
 
 
 @kernel
 def _tally_by_stencil(
-    detours: Detours, arcs: Indices, above: Table, weights: Table, columns: Indices, tallies: Tallies
+    detours: Detours, terms: _Terms, laws: _Laws, above: Table, points: Table, tallies: Tallies
 ) -> None:
-    """Differences from the centre, which comes last, so that a flat stretch gives exactly 0."""
-    for k in range(len(arcs)):
-        length, total = threshold(detours, arcs[k]), spread(0.0)
-        centre = curve(above, 9 * k + 8, length)
+    """Each point has a weight, and moves z by a + b z. The centre comes last; a flat stretch gives exactly 0."""
+    for k in range(len(terms.arcs)):
+        length, total = slackened_threshold(detours, terms.slack, terms.arcs[k]), spread(0.0)
+        z, centre = _finite_z(laws, 9 * k + 8, length), curve(above, 9 * k + 8, length)
         for at in range(9 * k, 9 * k + 8):
-            total = fma(curve(above, at, length) - centre, weights[at], total)
-        tally(tallies, columns[k], total)
+            move, bend = fma(z, points[3 * at + 2], points[3 * at + 1]), curve(laws.slope, at, length)
+            if terms.order > 2:
+                bend += curve(laws.curvature, at, length) * move / 3
+            passed = move * (curve(laws.density, at, length) + bend * move / 2)
+            total = fma(curve(above, at, length) - centre - terms.sign * passed, points[3 * at], total)
+        tally(tallies, terms.columns[k], total)
+
+
+def _peaked(durations: Durations) -> Bools:
+    return durations.family == FAMILY_CODES["triangular"]
+
+
+def _stencil(durations: Durations, cells: Ints, offsets: Ints) -> tuple[Durations, Floats]:
+    step = np.where(_peaked(durations), _PEAKED_SHARE, _SHARE) * natural_scale(durations, cells, 1.0)
+    return nudged(durations, cells, offsets * step), step
 
 
 class SecondDerivative(Estimator):
     name = "criticality_gradient2/ipa"
     order: ClassVar[int] = 2
 
-    def _stencil(self, durations: Durations, cells: Ints, offsets: Ints) -> tuple[Durations, Floats]:
-        step = _SHARE * natural_scale(durations, cells, 1.0)
-        return nudged(durations, cells, offsets * step), step
-
     def _too_sharp(self, durations: Durations, terms: Ints) -> Bools:
         """The variance is finite when the cdf leaves a moving edge faster than the power k − 1/2."""
-        motion, (lower, upper) = self.targets.motion, durations.edge_powers
-        return (motion.lower_edge[terms] & (lower <= self.order - 0.5)) | (
-            motion.upper_edge[terms] & (upper <= self.order - 0.5)
-        )
+        motion, (lower, upper), least = self.targets.motion, durations.edge_powers, self.order - 0.5
+        sharp = (motion.lower_edge[terms] & (lower <= least)) | (motion.upper_edge[terms] & (upper <= least))
+        return sharp | (_peaked(durations) & (self.order > 2))
 
     def _cramped(self, durations: Durations, terms: Ints) -> Bools:
-        ends = (self._stencil(durations, self.targets.cells[terms], np.full(len(terms), end))[0] for end in (-4, 4))
+        ends = (_stencil(durations, self.targets.cells[terms], np.full(len(terms), end))[0] for end in (-4, 4))
         return ~np.logical_and(*(end.possible() for end in ends))
 
     def refusals(self) -> Iterator[Refusal]:
@@ -102,10 +123,7 @@ class SecondDerivative(Estimator):
         varies = ~self.model.on_every_path[self.positions]
         yield from self.by_row(targets.underivable())
         yield from threshold_refusals(self.model, self.positions)
-        kinked = space.reference.of_family(lambda family: family.name == "triangular")[targets.position] & (
-            self.order > 2
-        )
-        sharp = targets.any(space.greatest_rows(self._too_sharp, targets.position) | kinked)
+        sharp = targets.any(space.greatest_rows(self._too_sharp, targets.position))
         yield varies & sharp[rows], "the cdf is not smooth enough where this parameter moves an edge or a peak"
         cramped = targets.any(self._reshapes & space.greatest_rows(self._cramped, targets.position))
         yield varies & cramped[rows], "the parameter is too near a bound of its own"
@@ -116,54 +134,49 @@ class SecondDerivative(Estimator):
         cells = self.targets.cells
         return self.targets.motion.shape | ((cells >> STRETCH & 1 == 1) & (cells != 1 << STRETCH))
 
-    def build(self, work: Workspace, tallies: Tallies) -> None:
-        varies = ~self.model.on_every_path[self.targets.position]
-        for chosen, add in ((~self._reshapes, self._add_formula), (self._reshapes, self._add_stencil)):
-            if (chosen & varies).any():
-                terms = (chosen & varies).nonzero()[0]
-                add(work, self.targets.position[terms], self.targets.cells[terms], indices(terms), tallies)
+    @property
+    def _picks(self) -> tuple[Pick, ...]:
+        """For `_Laws`."""
+        last: Pick = (lambda law: law.density_curvature) if self.order > 2 else (lambda law: law.density_slope)
+        return lambda law: law.density, lambda law: law.density_slope, last
 
-    def _add_formula(self, work: Workspace, positions: Ints, cells: Ints, columns: Ints, tallies: Tallies) -> None:
-        def fill(durations: Durations, rows: Ints) -> Floats:
+    def build(self, work: Workspace, tallies: Tallies) -> None:
+        model, targets = self.model, self.targets
+        varies, slack = ~model.on_every_path[targets.position], Slack(*(model.sign * part for part in model.slack))
+        for chosen, add in ((~self._reshapes, self._add_formula), (self._reshapes, self._add_stencil)):
+            columns = (chosen & varies).nonzero()[0]
+            if len(columns):
+                positions = targets.position[columns]
+                terms = _Terms(indices(model.graph.carrier[positions]), indices(columns), slack, self.order, model.sign)
+                add(work, positions, targets.cells[columns], terms, tallies)
+
+    def _add_formula(self, work: Workspace, positions: Ints, cells: Ints, terms: _Terms, tallies: Tallies) -> None:
+        def rates(durations: Durations, rows: Ints) -> Floats:
             return np.stack(durations.derivative(cells[rows])[:2], axis=1) * per_scale(durations)[:, None]
 
-        density, slope = (
-            curves(work, positions, lambda law: law.density),
-            curves(work, positions, lambda law: law.density_slope),
-        )
-        curvature = curves(work, positions, lambda law: law.density_curvature) if self.order > 2 else slope
-        arcs, rates = indices(self.model.graph.carrier[positions]), work.table(fill, positions)
-        work.add(
-            _tally_by_formula,
-            work.detours,
-            arcs,
-            density,
-            slope,
-            curvature,
-            rates,
-            self.order,
-            self.model.sign,
-            columns,
-            tallies,
-        )
+        laws = _Laws(*(curves(work, positions, pick) for pick in self._picks))
+        work.add(_tally_by_formula, work.detours, terms, laws, work.table(rates, positions), tallies)
 
-    def _add_stencil(self, work: Workspace, positions: Ints, cells: Ints, columns: Ints, tallies: Tallies) -> None:
-        points, count = np.repeat(positions, len(_OFFSETS)), len(_OFFSETS)
+    def _add_stencil(self, work: Workspace, positions: Ints, cells: Ints, terms: _Terms, tallies: Tallies) -> None:
+        count = len(_OFFSETS)
+        positions = np.repeat(positions, count)
 
         def stencil(durations: Durations, rows: Ints) -> tuple[Durations, Floats]:
-            return self._stencil(durations, cells[rows // count], _OFFSETS[rows % count])
+            return _stencil(durations, cells[rows // count], _OFFSETS[rows % count])
 
-        def weights(durations: Durations, rows: Ints) -> Floats:
-            step = stencil(durations, rows)[1]
-            return _STENCILS[self.order][rows % count] / (step * step * (step if self.order > 2 else 1.0))
+        def points(durations: Durations, rows: Ints) -> Floats:
+            (moved, step), (location, scale, _) = stencil(durations, rows), durations.standard
+            weight = _STENCILS[self.order][rows % count] / (step * step * (step if self.order > 2 else 1.0))
+            a, b = location - moved.standard.location, scale - moved.standard.scale
+            return np.stack([weight, a * per_scale(moved), b * per_scale(moved)], axis=1)
 
-        tables = work.tables_of_laws(points, lambda d, rows: stencil(d, rows)[0])
-        above = work.table(
-            lambda d, rows: curve_records(work, stencil(d, rows)[0], side(work, True), np.ones(len(d)), tables[rows]),
-            points,
-        )
-        arcs = indices(self.model.graph.carrier[positions])
-        work.add(_tally_by_stencil, work.detours, arcs, above, work.table(weights, points), columns, tallies)
+        tables = work.tables_of_laws(positions, lambda d, rows: stencil(d, rows)[0])
+
+        def at_each_shape(pick: Pick) -> Floats:
+            return work.table(lambda d, rows: curve_records(work, d, pick, np.ones(len(d)), tables[rows]), positions)
+
+        laws, above = _Laws(*map(at_each_shape, self._picks)), at_each_shape(side(work, True))
+        work.add(_tally_by_stencil, work.detours, terms, laws, above, work.table(points, positions), tallies)
 
     def finish(self, outcome: Outcome) -> Estimates:
         def reach() -> Floats:

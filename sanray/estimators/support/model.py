@@ -12,7 +12,7 @@ from sanray.kernels.passes import Slack
 from sanray.network import cutsets, paths, ties
 from sanray.network.durations import KNOWN_FAMILIES, Durations
 from sanray.network.graph import build_graph, has_link_types
-from sanray.network.model import Network, positions
+from sanray.network.model import Network, locate, positions
 from sanray.network.series import reduce_series
 from sanray.network.space import Space
 from sanray.request import ParameterAxis, Request
@@ -20,6 +20,7 @@ from sanray.request import ParameterAxis, Request
 Pick = Callable[[Law], object]  # chooses one of a law's functions, or None
 
 _ROUNDING = 2.0**-52
+_CROWDING_SHAPE = 0.25  # with a shape k, about 1e-15 to the power k of the draws round to the edge: here 2 in 10,000
 
 
 class Model:
@@ -31,7 +32,8 @@ class Model:
         self.sign = 1.0 if request.sense == "longest" else -1.0
         if self.sign < 0 and has_link_types(network):
             raise InputError(
-                f"{network.source} has lags or links other than finish-to-start, which have no meaning for sense=shortest."
+                f"{network.source} has lags or links other than finish-to-start, "
+                "which have no meaning for sense=shortest."
             )
         self.lowest = -self.space.greatest(lambda d: -d.low)
         self.graph = build_graph(network, nonnegative=bool((self.lowest >= 0).all()))
@@ -97,13 +99,29 @@ class Model:
         """Arcs that need not keep two paths from tying. A held duration cancels out of paths through its holder."""
         return self.graph.by_arc(~self.continuous | self.held, True)
 
-    @cached_property
-    def tying_arcs(self) -> Bools:
-        if not self.atomic_arcs.any():
-            return self.atomic_arcs
+    def _ties_among(self, atomic_arcs: Bools) -> Bools:
+        if not atomic_arcs.any():
+            return atomic_arcs
         fixed = np.where(self.constant & ~self.space.swept, self.space.reference.mean, np.nan)
         lengths = self.sign * (self.graph.lag + self.graph.sign * self.graph.by_arc(fixed, 0.0))
-        return ties.tying_arcs(self.graph, self.atomic_arcs, lengths)
+        return ties.tying_arcs(self.graph, atomic_arcs, lengths)
+
+    @cached_property
+    def tying_arcs(self) -> Bools:
+        return self._ties_among(self.atomic_arcs)
+
+    @cached_property
+    def rounding_warning(self) -> str | None:
+        """A tiny shape crowds draws so close to an edge that they round to it, like an atom that no method expects."""
+        crowded = self.ever(lambda d: np.minimum(*d.edge_powers) < _CROWDING_SHAPE) & self.has_density
+        arcs = self.graph.by_arc(crowded, False)
+        tied = self.graph.activity[arcs & self._ties_among(self.atomic_arcs | arcs)] if crowded.any() else ()
+        if not len(tied):
+            return None
+        return (
+            f"{locate(self.network, min(tied))}: a shape below {_CROWDING_SHAPE:g} puts many draws within rounding of "
+            "one value, so paths tie that should not. Criticalities and gradients may be off by the share of such draws."
+        )
 
     @cached_property
     def slack(self) -> Slack:
@@ -125,34 +143,38 @@ class Model:
         """Times as the engine's lengths, just past any atom: T > t when the oriented T is above (shortest: below)."""
         return self.sign * (times + (self.slack.relative * np.abs(times) + self.slack.absolute))
 
+    def _arc_ranges(self, lowest: Floats, highest: Floats) -> tuple[Floats, Floats]:
+        """The least and the greatest length of each arc, as the engine sees it, from those of the durations."""
+        graph = self.graph
+        ends = (self.sign * (graph.lag + graph.sign * graph.by_arc(end, 0.0)) for end in (lowest, highest))
+        low, high = np.sort(list(ends), axis=0)
+        return low, high
+
     @cached_property
     def _atoms(self) -> Floats | tuple[float, float]:
         """The values at which T may have an atom, or a range that holds them."""
-        graph, durations = self.graph, self.space.reference
+        graph, space = self.graph, self.space
         within = paths.on_paths_within(graph, self.atomic_arcs) if self.atomic_arcs.any() else self.atomic_arcs
         if not within.any():
             return np.zeros(0)
-        highest = self.space.greatest(lambda d: d.high)
-        shortest, longest = (
-            graph.lag
-            + graph.by_arc(np.ones(len(highest)), 0.0)
-            * np.where(graph.sign < 0, -graph.by_arc(b, 0.0), graph.by_arc(a, 0.0))
-            for a, b in ((self.lowest, highest), (highest, self.lowest))
-        )
-        floor = paths.longest(graph, shortest if self.sign > 0 else -longest)  # of the oriented T
+        highest = space.greatest(lambda d: d.high)
+        floor = paths.longest(graph, self._arc_ranges(self.lowest, highest)[0])  # of the oriented T
         floor -= 1e-9 * abs(floor)
-        if not graph.by_arc(self.space.swept | self.held, False)[within].any():
-            location, scale, _ = durations.standard
+        if not graph.by_arc(space.swept | self.held, False)[within].any():
+            (location, scale, _), family = space.reference.standard, space.reference.family
             values = {arc: [graph.lag[arc]] for arc in within.nonzero()[0].tolist()}
             for arc in (within & (graph.sign > 0)).nonzero()[0].tolist():
                 at = graph.activity[arc]
-                values[arc] = [location[at] + scale[at] * z for z in KNOWN_FAMILIES[durations.family[at]].atoms or (0,)]
+                values[arc] = [location[at] + scale[at] * z for z in KNOWN_FAMILIES[family[at]].atoms or (0,)]
             sums = ties.path_sums(graph, values)
             if sums is not None:
                 return sums[self.sign * sums >= floor]
-        ceiling = paths.longest(
-            graph, np.where(within, np.minimum(longest if self.sign > 0 else -shortest, 1e300), -np.inf)
-        )
+        # A held duration cancels out of some paths, whatever its value.
+        first = np.where(self.held, self.lowest, -space.greatest(lambda d: -d.atom_range[0]))
+        last = np.where(self.held, highest, space.greatest(lambda d: d.atom_range[1]))
+        least, most = (np.clip(end, -1e300, 1e300) for end in self._arc_ranges(first, last))
+        floor = max(floor, -paths.longest(graph, np.where(within, -least, -np.inf)))
+        ceiling = paths.longest(graph, np.where(within, most, -np.inf))
         low, high = sorted((self.sign * floor, self.sign * ceiling))
         return np.zeros(0) if ceiling < floor else (low, high)
 
