@@ -34,7 +34,9 @@ class Estimates(NamedTuple):
 
     def at_least_zero(self) -> "Estimates":
         """For a quantity that cannot be negative, though its estimate may be."""
-        return self._replace(low=np.minimum(np.maximum(self.low, 0.0), self.estimate))
+        negative = self.estimate < 0
+        low, high = np.minimum(np.maximum(self.low, 0.0), self.estimate), self.high - self.estimate * negative
+        return self._replace(low=low, high=high, reliable=self.reliable & ~negative)
 
     def scaled(self, factor: Floats) -> "Estimates":
         low, high = self.low * factor, self.high * factor

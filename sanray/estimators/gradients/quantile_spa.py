@@ -11,15 +11,16 @@ from sanray.arrays import Floats
 from sanray.estimators.completion.tail_indicator import count_late
 from sanray.estimators.support.at_quantiles import AtQuantiles
 from sanray.estimators.support.estimator import Outcome, Refusal
+from sanray.estimators.support.gradients import Gradient
 from sanray.estimators.support.rates import STEEPEST, density_refusals
 from sanray.estimators.support.tail_slopes import add_tail_slopes, slope_cost, slope_refusals
 from sanray.estimators.support.workspace import Workspace, later_columns
 from sanray.kernels.tally import Tallies
 from sanray.statistics import windows
-from sanray.statistics.intervals import FEW_HITS, FEW_REPLICATIONS, UNSEEN, Estimates, exposed, symmetric
+from sanray.statistics.intervals import FEW_HITS, FEW_REPLICATIONS, UNSEEN, Estimates, exactly, exposed, symmetric
 
 
-class QuantileSpa(AtQuantiles):
+class QuantileSpa(AtQuantiles, Gradient):
     """Its columns: the tail at each node, then for each node the parameters and the density."""
 
     name = "quantile_gradient/spa"
@@ -67,10 +68,13 @@ class QuantileSpa(AtQuantiles):
         result = symmetric(estimate, stderr, sample.section_student)
         hits = self.by_node(sample.hits()[:, None, self._times :])[self.nodes // 2, :, 0]
         few = (np.minimum(hits[:, levels, targets], hits[:, levels, -1]) < FEW_HITS) | (sample.n < FEW_REPLICATIONS)
-        reach = STEEPEST * self.targets.sizes(outcome.values)[:, targets] / (outcome.arrays["spread"] * density)
+        sizes, sliding = self.targets.sizes(outcome.values)[:, targets], self._sliding[targets]
+        few |= sliding & (sample.n * (sizes - estimate) < STEEPEST * FEW_HITS * sizes)  # few misses
+        reach = STEEPEST * sizes / (outcome.arrays["spread"] * density)
         steady = sample.columns(
             self._times + (levels * self.nodes + self.nodes // 2) * (self.targets.count + 1) + targets
         )
         few |= exposed(steady, reach * density) & (sample.n * stderr < reach)
         result = result.widened(few, UNSEEN * reach / sample.n + stderr)
-        return self.voided(result.widened(outside, np.where(lost, np.inf, 0.0)), outcome)
+        result = self.voided(result.widened(outside, np.where(lost, np.inf, 0.0)), outcome)
+        return result.replaced(sliding & self._unavoidable[targets], exactly(sizes))

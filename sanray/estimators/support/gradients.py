@@ -22,6 +22,19 @@ class Gradient(Estimator):
     def _scored(self) -> bool:
         return self.name.endswith("/lr")
 
+    @property
+    def _sliding(self) -> Bools:
+        """The parameters that slide one duration, so that a pathwise gradient is a chance times a number."""
+        targets = self.targets
+        deforming = targets.motion.deforms | targets.shared | self.model.held[targets.position]
+        return ~targets.any(deforming) & (np.diff(targets.start) > 0)
+
+    @property
+    def _unavoidable(self) -> Bools:
+        """The parameters whose activities are on every path, so that the other durations do not bear on them."""
+        graph, at = self.model.graph, self.targets.position
+        return ~self.targets.any(~graph.on_every_path[graph.carrier[at]] | self.model.held[at])
+
     def allowing_for_risks(self, result: Estimates, outcome: Outcome, in_time: bool) -> Estimates:
         """A likelihood ratio by a risk's chance rests on its rarer outcome, and looks steady until that is met.
 
@@ -42,19 +55,6 @@ class Gradient(Estimator):
 
 class MeanGradient(Gradient):
     """A column for each of `targets`, which are its rows."""
-
-    @property
-    def _sliding(self) -> Bools:
-        """The rows that are a criticality times a number, as this method estimates them."""
-        targets = self.targets
-        deforming = targets.motion.deforms | targets.shared | self.model.held[targets.position]
-        return ~targets.any(deforming) & (np.diff(targets.start) > 0)
-
-    @property
-    def _unavoidable(self) -> Bools:
-        """The rows whose activities are on every path, so that the other durations do not bear on them."""
-        graph, at = self.model.graph, self.targets.position
-        return ~self.targets.any(~graph.on_every_path[graph.carrier[at]] | self.model.held[at])
 
     def finish(self, outcome: Outcome) -> Estimates:
         sample, targets, model = outcome.sample, self.targets, self.model

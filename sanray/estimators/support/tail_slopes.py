@@ -144,7 +144,11 @@ def slope_cost(targets: Targets, times: int) -> float:
 def add_tail_slopes(
     work: Workspace, targets: Targets, times: Any, count: int, with_density: bool, tallies: Tallies
 ) -> None:
-    """At each of `count` times: a column for each parameter, and then one for the density."""
+    """At each of `count` times: a column for each parameter, and then one for the density.
+
+    `with_density`, smooth durations too get the density's terms of their paths. The two then share most of their noise,
+    which their ratio loses: a shift of an activity on every path gives exactly 1.
+    """
     model, graph, schedule = work.model, work.model.graph, work.detours.schedule
     smooth, jumping, carried = _kinds(targets)
     own, jumps = targets.only(smooth), targets.only(jumping)
@@ -153,9 +157,11 @@ def add_tail_slopes(
     stages: list[tuple[Any, ...]] = []
 
     tied = targets.any(carried & targets.tying)
-    flowing, arcs, signs = targets.only(carried & ~tied[targets.owner]).on_arcs()
+    flows = (carried & ~tied[targets.owner]) | (smooth & with_density)
+    flowing, arcs, signs = targets.only(flows).on_arcs()
     if len(arcs):
         places = np.where(rates.place[flowing.position] < len(rates.weights), rates.place[flowing.position], -1)
+        places[np.repeat(smooth[flows], 1 + model.held[targets.position[flows]])] = -1  # `_add_own_rates` has these
         terms = indices(arcs), indices(places), indices(flowing.owner), slopes(work, flowing, signs)
         stages.append((_add_flows, schedule, work.choices(schedule), work.flow, *seeds, *terms, totals))
     if tied.any():
@@ -168,6 +174,7 @@ def add_tail_slopes(
         stages.append((_add_tangents, schedule, model.slack, model.sign, work.tangents, *seeds, *parts, totals))
 
     own_terms = indices(rates.place[own.position]), indices(own.owner), slopes(work, own)
+    own_rates = rates.weights if with_density else rates.rates
     jump_arcs, jump_rates = indices(graph.carrier[jumps.position]), new_rows(len(jumps.position))
     by_chance = curves(work, jumps.position, of_shape("cdf_by_shape", 0), lambda d: -1.0 * (d.standard.scale > 0))
     for at in range(count):
@@ -175,7 +182,7 @@ def add_tail_slopes(
         rates.add_at(times, at)
         if len(rates.weights):
             rates.add_density(later_columns(tallies, first + targets.count))
-        work.add(_add_own_rates, schedule, rates.arcs, rates.curves, rates.rates, times, at, *own_terms, totals)
+        work.add(_add_own_rates, schedule, rates.arcs, rates.curves, own_rates, times, at, *own_terms, totals)
         if jumping.any():
             work.add(crossing_rates, work.detours, jump_arcs, by_chance, times, at, jump_rates)
             work.add(_add_rows, jump_rates, indices(jumps.owner), totals)
