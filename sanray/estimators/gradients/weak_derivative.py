@@ -10,14 +10,15 @@ from sanray.arrays import Bools, Floats, Ints
 from sanray.estimators.support.contrasts import Contrasting, CriticalityContrast, MeanContrast, TailContrast
 from sanray.estimators.support.formulas import of_shape, per_scale, shape_moves
 from sanray.estimators.support.targets import Targets
-from sanray.estimators.support.workspace import Workspace, addresses, indices
+from sanray.estimators.support.workspace import CHUNK, Workspace, addresses, chunks, indices
 from sanray.kernels.compiler import call_formula, kernel
 from sanray.kernels.curves import formula
 from sanray.kernels.lanes import Lanes, fma
 from sanray.kernels.laws import law_named
 from sanray.kernels.passes import Arcs, drawn
-from sanray.kernels.philox import uniforms
-from sanray.kernels.spans import Counts, Indices, Keys, Rows, Table
+from sanray.kernels.philox import fill_uniforms
+from sanray.kernels.program import new_rows
+from sanray.kernels.spans import Indices, Rows, Table
 from sanray.network.durations import Durations
 from sanray.sampling.keys import for_purpose
 
@@ -37,17 +38,15 @@ def _phantom(records: Table, change: int, which: int, z: Lanes, u: Lanes) -> Lan
 
 
 @kernel
-def _draw_phantoms(
-    arcs: Arcs, changed: Indices, records: Table, seed: int, keys: Keys, independent: int, cursor: Counts, lengths: Rows
-) -> None:
+def _draw_phantoms(arcs: Arcs, changed: Indices, records: Table, uniforms: Rows, each: int, lengths: Rows) -> None:
+    """Coupled phantoms take one uniform for each change, and independent ones three."""
     for change in range(len(changed)):
         arc = changed[change]
         location, scale = arcs.affine[2 * arc], arcs.affine[2 * arc + 1]
-        z, u = drawn(arcs, arc), uniforms(seed, keys[3 * change], cursor)
+        z, u = drawn(arcs, arc), uniforms[each * change]
         lengths[2 * change + 1] = fma(_phantom(records, change, _MINUS, z, u), scale, location)
-        if independent:
-            u = uniforms(seed, keys[3 * change + 1], cursor)
-            z = formula(records, _RECORD * change + _QUANTILE, uniforms(seed, keys[3 * change + 2], cursor))
+        if each > 1:
+            u, z = uniforms[3 * change + 1], formula(records, _RECORD * change + _QUANTILE, uniforms[3 * change + 2])
         lengths[2 * change] = fma(_phantom(records, change, _PLUS, z, u), scale, location)
 
 
@@ -103,18 +102,20 @@ class WeakDerivative(Contrasting):
             addresses(durations, lambda law: law.quantile),
             work.law_tables[positions],
         )
-        keys = np.stack([for_purpose(work.sampler.keys[positions], purpose) for purpose in _PURPOSES], axis=1)
-        work.add(
-            _draw_phantoms,
-            work.arcs,
-            indices(arcs),
-            records,
-            work.sampler.seed,
-            keys,
-            self.independent,
-            work.cursor,
-            lengths,
-        )
+        purposes = _PURPOSES if self.independent else _PURPOSES[:1]
+        keys = np.stack([for_purpose(work.sampler.keys[positions], purpose) for purpose in purposes], axis=1)
+        changed, uniforms = indices(arcs), new_rows(len(purposes) * CHUNK)
+        for chunk in chunks(len(arcs)):
+            work.add(fill_uniforms, work.sampler.seed, keys[chunk], work.cursor, uniforms)
+            work.add(
+                _draw_phantoms,
+                work.arcs,
+                changed[chunk],
+                records[chunk],
+                uniforms,
+                len(purposes),
+                lengths[2 * chunk.start :],
+            )
 
 
 class MeanWd(WeakDerivative, MeanContrast):
