@@ -15,7 +15,7 @@ from sanray.network.paths import path_name
 
 
 def replay(plan: Plan, replications: Sequence[int], point: int, values: Sequence[float], n: int | None) -> pa.Table:
-    """A row for each replication and activity. Quasi-random replications are counted through one scrambling after another."""
+    """A row for each replication and activity. Quasi-random replications are counted scrambling by scrambling."""
     model, graph = plan.model, plan.model.graph
     if (model.stand_in != np.arange(len(model.network))).any():
         raise InputError(

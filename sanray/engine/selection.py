@@ -67,7 +67,8 @@ def _insisted_on(subjects: Subjects, rows: RowSet, lost: Bools) -> Bools:
     """The lost rows that no glob excuses: all their keys were named, or a named key would have no row left."""
     if lost.all():
         return lost
-    everything, keys = np.ones(rows.size, bool), []
+    everything = np.ones(rows.size, bool)
+    keys: list[tuple[np.ndarray, Bools]] = []
     if rows.activity[0] >= 0:
         keys.append((rows.activity, subjects.named_activity(rows.activity)))
     if rows.target[0] >= 0:

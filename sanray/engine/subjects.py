@@ -1,4 +1,4 @@
-"""What a request is about: its activities and parameters, with names and globs resolved, and the rows of each measure."""
+"""What a request is about: its activities and parameters, with names and globs resolved, and each measure's rows."""
 
 import re
 from fnmatch import translate

@@ -54,7 +54,7 @@ class Durations:
             (self.cells[:, STRETCH] < 0, "stretch must not be negative"),
         ):
             if broken.any():
-                yield broken.nonzero()[0], cause
+                yield np.flatnonzero(broken), cause
         for family, rows in self.groups:
             with np.errstate(all="ignore"):
                 found = [(rows[broken], cause) for broken, cause in family.faults(self._own(family, rows))]

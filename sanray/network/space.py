@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sanray.arrays import Floats, Ints
+from sanray.arrays import Bools, Floats, Ints
 from sanray.errors import InputError
 from sanray.network.durations import Durations
 from sanray.network.model import Network
@@ -44,7 +44,7 @@ class Space:
         for column, name in enumerate(self.names):
             for cell in self.parameters.cells_of(name):
                 self.feeds[cell] = column
-        self.swept = (self.feeds >= 0).any(axis=1)
+        self.swept: Bools = self.feeds.max(axis=1) >= 0
         self.reference = Durations(self.parameters.family, self.parameters.cells)
         self._alike: dict[bytes, list[int]] = {}
         for position in self.swept.nonzero()[0].tolist():
@@ -72,7 +72,7 @@ class Space:
             sizes = [len(self.axes[axis].values) for axis in reaching]
             total = math.prod(sizes)
             for first in range(0, total, _CHUNK):
-                steps = np.unravel_index(np.arange(first, min(first + _CHUNK, total)), sizes)
+                steps: Sequence[Ints] = np.unravel_index(np.arange(first, min(first + _CHUNK, total)), sizes)
                 values = np.full((len(self.names), len(steps[0])), np.nan).T
                 for column, axis in zip(fed, axis_of, strict=True):
                     values[:, column] = self.axes[axis].values[steps[reaching.index(axis)], column - starts[axis]]

@@ -37,7 +37,7 @@ class DensityCutset(Density):
         which = "options.cutset is not such a one" if named else "this network has none"
         yield (
             self.model.exact_cutset is None,
-            f"it needs a cutset that no path avoids, of continuous durations without shapes of 1/2 or less, and {which}",
+            f"it needs a cutset that no path avoids, of continuous durations with any shapes above 1/2, and {which}",
         )
 
     @property

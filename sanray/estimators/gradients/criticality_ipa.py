@@ -123,9 +123,9 @@ class CriticalityIpa(CriticalityGradient):
         at = self.reported
         edged = model.ever(lambda durations: np.minimum(*durations.edge_powers) <= 1)[at] & model.atomic_arcs.any()
         rows = new_rows(2 * len(at)), new_rows(len(at))
-        reported = _Reported(indices(graph.carrier[at]), densities(work, at), indices(edged), *rows)
+        reported = _Reported(indices(graph.carrier[at]), densities(work, at), indices(edged.astype(np.int64)), *rows)
         work.add(_find_rates, work.detours, model.slack, reported)
         pairs = new_rows(2 * work.cells.size), new_rows(2 * graph.nodes)
         scratch = _Scratch(work.tangents, *pairs, indices(np.full(graph.arcs, -1)))
-        terms, slope = Terms(indices(targets.start), indices(arcs)), slopes(work, targets, model.sign * signs)
+        terms, slope = Terms(indices(targets.start), indices(arcs)), slopes(work, targets, int(model.sign) * signs)
         work.add(_tally_jacobian, work.detours, work.cells, model.slack, reported, terms, slope, scratch, tallies)

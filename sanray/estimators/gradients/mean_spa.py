@@ -1,4 +1,4 @@
-"""dE[T]/dθ as the derivative of E[max(A, L + X)] given all else, which is A + scale × E[max(Z − z, 0)] at the threshold z."""
+"""dE[T]/dθ as the derivative of E[max(A, L + X)] given all else: A + scale × E[max(Z − z, 0)] at the threshold z."""
 
 from collections.abc import Iterator
 from math import inf

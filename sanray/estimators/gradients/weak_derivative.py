@@ -65,7 +65,7 @@ class WeakDerivative(Contrasting):
         fixed = model.ever(lambda durations: durations.standard.scale == 0)[targets.position]
         yield targets.any(targets.motion.moves & fixed), "a duration without spread has no weak derivative"
         unknown = np.stack([model.lacks(part)[targets.position] for part in _PARTS], axis=1)
-        yield targets.any((self._moved & unknown).any(axis=1)), "no weak derivative is known for this parameter"
+        yield targets.any((self._moved & unknown).sum(axis=1) > 0), "no weak derivative is known for this parameter"
 
     @cached_property
     def _terms_and_parts(self) -> tuple[Ints, ...]:

@@ -1,4 +1,4 @@
-"""Gradients that are weighted differences between two versions of a replication: weak derivatives and finite differences.
+"""Gradients that are weighted differences of two versions of a replication: weak derivatives and finite differences.
 
 A contrast gives some arcs other lengths, one set for each version. With one arc, T is max(A, L + X) and nothing is
 simulated again; otherwise, and for criticality, the passes are run anew.
@@ -155,7 +155,7 @@ class Contrasting(Gradient):
     def hit_sizes(self, values: Floats) -> Floats:
         sizes = np.zeros((len(values), self.targets.count))
         weights = self.model.space.tables(self.weights, self._leaders, values)
-        np.maximum.at(sizes, (slice(None), self.target_of_contrast), np.abs(weights))
+        np.maximum.at(sizes.T, self.target_of_contrast, np.abs(weights).T)
         return sizes
 
     def contrasts(self, work: Workspace) -> Contrasts:

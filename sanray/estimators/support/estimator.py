@@ -30,7 +30,7 @@ class RowSet(NamedTuple):
         return len(self.activity)
 
     def take(self, rows: Ints | Bools) -> "RowSet":
-        return RowSet(*(key[rows] for key in self))
+        return RowSet._make(key[rows] for key in self)
 
 
 class Pilot(NamedTuple):

@@ -22,7 +22,7 @@ _CANDIDATES = 8  # sets of critical arcs that are looked into, for each path to 
 
 
 class LeadingPaths(Estimator):
-    """The settled array `paths` holds each listed path's arcs, padded with -1; the rows of unused places are dropped."""
+    """The settled array `paths` holds each listed path's arcs, padded with -1; unused places get no row."""
 
     pilot_paths = True
     counted = False

@@ -120,7 +120,7 @@ class Model:
             return None
         return (
             f"{locate(self.network, min(tied))}: a shape below {_CROWDING_SHAPE:g} puts many draws within rounding of "
-            "one value, so paths tie that should not. Criticalities and gradients may be off by the share of such draws."
+            "one value, so paths tie that should not. Criticalities and gradients may be off by those draws' share."
         )
 
     @cached_property

@@ -20,6 +20,6 @@ def nudged(durations: Durations, cells: Ints, step: Floats) -> Durations:
 
 
 def natural_scale(durations: Durations, cells: Ints, usual_sd: float) -> Floats:
-    """The change in a parameter that moves a draw by about its standard deviation, or by the usual one if it has none."""
+    """The change in a parameter that moves a draw by about its sd, or by the usual one if it has none."""
     size = slope_size(durations, cells)
     return np.where(durations.sd > 0, durations.sd, usual_sd) / np.where(size > 0, size, 1.0)

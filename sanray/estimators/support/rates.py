@@ -1,7 +1,7 @@
 """The rate f_i(t − L_i) 1{A_i ≤ t} at which each activity carries T across a time, and the density that follows.
 
-The density is the sum of the rates under any weights that add up to 1 along every path. Here an activity's weight is its
-share of the variance of the longest path through it. That averages over all cuts, and leans on the widest densities.
+The density is the sum of the rates under any weights that add up to 1 along every path. Here an activity's weight is
+its share of the variance of the longest path through it. That averages over all cuts, and favours the widest densities.
 """
 
 from collections.abc import Iterator
@@ -81,7 +81,7 @@ def density_refusals(model: Model, times: Floats | None) -> Iterator[Refusal]:
 
 
 class Rates:
-    """Stages for the rates of some activities at one time after another. With `weighted` they start with `smoothing`."""
+    """Stages for the rates of some activities at one time after another. With `weighted`, `smoothing` comes first."""
 
     def __init__(self, work: Workspace, positions: Ints, weighted: bool) -> None:
         model = work.model

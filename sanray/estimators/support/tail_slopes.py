@@ -1,7 +1,7 @@
 """dP(T > t)/dθ by smoothed perturbation analysis.
 
-A duration that is smooth in θ gives −∂F_i(t − L_i)/∂θ · 1{A_i ≤ t} (Fu 2006). One whose atoms move would give a false 0,
-so the others smooth it: it gets the density's terms of the paths that it lies on, times its own slope.
+A duration that is smooth in θ gives −∂F_i(t − L_i)/∂θ · 1{A_i ≤ t} (Fu 2006). One whose atoms move would give a false
+0, so the others smooth it: it gets the density's terms of the paths that it lies on, times its own slope.
 """
 
 from collections.abc import Iterator
@@ -169,14 +169,14 @@ def add_tail_slopes(
         parts = (
             Terms(indices(tying.start), indices(arcs)),
             indices(tied.nonzero()[0]),
-            slopes(work, tying, model.sign * signs),
+            slopes(work, tying, int(model.sign) * signs),
         )
         stages.append((_add_tangents, schedule, model.slack, model.sign, work.tangents, *seeds, *parts, totals))
 
     own_terms = indices(rates.place[own.position]), indices(own.owner), slopes(work, own)
     own_rates = rates.weights if with_density else rates.rates
     jump_arcs, jump_rates = indices(graph.carrier[jumps.position]), new_rows(len(jumps.position))
-    by_chance = curves(work, jumps.position, of_shape("cdf_by_shape", 0), lambda d: -1.0 * (d.standard.scale > 0))
+    by_chance = curves(work, jumps.position, of_shape("cdf_by_shape", 0), lambda d: -np.sign(d.standard.scale))
     for at in range(count):
         first = at * (targets.count + 1)
         rates.add_at(times, at)

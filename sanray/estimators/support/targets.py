@@ -137,7 +137,7 @@ class Targets:
     def total(self, of_terms: Floats) -> Floats:
         """By point and term, to by point and parameter."""
         totals = np.zeros((len(of_terms), self.count))
-        np.add.at(totals, (slice(None), self.owner), of_terms)
+        np.add.at(totals.T, self.owner, of_terms.T)
         return totals
 
     def sizes(self, values: Floats) -> Floats:
