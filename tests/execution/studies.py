@@ -10,7 +10,8 @@ from sanray.execution.grid import Grid
 from sanray.request import Request
 
 ONE_CORE = Cluster("inline", 1)
-REQUEST = Request(measures=("mean", "sd", "quantile", "criticality"), seed=7)
+# An indicator's standard error is known: 0.5 / √n where a2.mean is 25, and far less towards 15 and 35.
+REQUEST = Request(measures=("mean", "sd", "quantile", "criticality/indicator"), seed=7)
 
 
 def axis(key, *values):

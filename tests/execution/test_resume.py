@@ -11,7 +11,8 @@ import pytest
 
 from sanray.engine import plan as engine
 from sanray.errors import SanrayWarning
-from sanray.execution import RunError, Terminated, executors, run_study
+from sanray.execution import RunError, Terminated, backlog, executors, run_study
+from sanray.execution.batches import Batch
 from sanray.execution.units import perform
 from sanray.results import parts, read, read_run
 from tests.execution.studies import ONE_CORE, axis, files_of, same_bits, shorten_units, sweep, undisturbed
@@ -21,7 +22,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*reached the cap", "ignore:.*is
 
 @pytest.fixture(autouse=True)
 def many_units_and_files(monkeypatch):
-    shorten_units(monkeypatch)
+    shorten_units(monkeypatch, 1e-9)  # each block of each point is a unit, whatever the kernels cost
     monkeypatch.setattr(parts, "ROWS_PER_FILE", 25)
 
 
@@ -75,13 +76,13 @@ def test_a_signal_inside_a_long_point_loses_nothing(tmp_path, units, number, rai
 
 @pytest.mark.parametrize("tolerance", [None, {"criticality": 0.003}])
 def test_a_crash_at_any_moment_of_a_run_or_its_extension_changes_no_byte(tmp_path, monkeypatch, tolerance):
-    short = sweep(3, 5_000, axis("seed", 1, 2), tolerance=tolerance)
-    for step, study in enumerate([short, dataclasses.replace(short, n=14_000)]):
+    short = sweep(n=2_500, axes=(axis("params.a2.mean", 15, 25), axis("seed", 1, 2)), tolerance=tolerance)
+    for step, study in enumerate([short, dataclasses.replace(short, n=9_000)]):
         expected = undisturbed(study, tmp_path / f"fresh{step}")
         if step:
             shutil.copytree(tmp_path / "run0", tmp_path / "run1")
         copies = crashes(study, tmp_path / f"run{step}", monkeypatch)
-        assert len(copies) > 4
+        assert len(copies) > 8
         for copy in [*copies[1:], tmp_path / f"run{step}"]:
             found = keys(read(copy))
             assert len(set(found)) == len(found), "a row is doubled"
@@ -102,6 +103,20 @@ def test_an_extension_goes_on_from_the_last_whole_block(tmp_path, units, sampler
         assert all(unit.start >= 8_000 for unit in units)
         assert same_bits(extended, undisturbed(longer))
     assert len(list((tmp_path / "checkpoints").iterdir())) <= 2  # old states are deleted
+
+
+def test_points_that_were_saved_together_go_on_in_other_company(tmp_path, monkeypatch, units):
+    study = sweep(6, 300_000, tolerance={"criticality": 0.0005})
+    with monkeypatch.context() as patch:
+        patch.setattr(backlog, "batch_size", lambda task, sizes: 6)
+        patch.setattr(Batch, "fitting", lambda batch, sizes: 6)
+        with pytest.raises(KeyboardInterrupt):
+            run_study(study, ONE_CORE, tmp_path, lambda _: len(units) > 3 and os.kill(os.getpid(), signal.SIGINT))
+    assert len(units[-1].points) > 1
+    units.clear()
+    resumed = undisturbed(study, tmp_path)
+    assert units and all(unit.start and len(unit.points) == 1 for unit in units)
+    assert same_bits(resumed, undisturbed(study))
 
 
 def test_a_half_extended_run_says_so(tmp_path):

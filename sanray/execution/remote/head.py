@@ -30,7 +30,7 @@ def start(folder: str, cpus: int, ip: str | None = None) -> str:
     import ray
 
     _starting.set()
-    context = ray.init(
+    ray.init(
         address="local",
         num_cpus=cpus,
         num_gpus=0,
@@ -41,7 +41,7 @@ def start(folder: str, cpus: int, ip: str | None = None) -> str:
         _temp_dir=folder,
         _node_ip_address=ip,
     )
-    return str(context.address_info["gcs_address"])
+    return str(ray.get_runtime_context().gcs_address)
 
 
 def end(folder: str) -> NoReturn:
