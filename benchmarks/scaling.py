@@ -69,7 +69,7 @@ def run(started, cluster, workers, shape, n, network=NETWORK, unit_seconds=None,
             figures.setdefault("first_worker", now)
         if step.points_done:
             figures.setdefault("first_results", now)
-        if stop_after and units[0]:
+        if stop_after and step.workers == workers:
             (rays_driver,) = Path(f"/proc/self/task/{os.getpid()}/children").read_text().split()
             samples.append(np.array([now, units[0], cpu_seconds("self"), cpu_seconds(rays_driver)]))
             if now - samples[0][0] > stop_after:
@@ -129,8 +129,9 @@ def driver(scale):
             f"  {kind}: {run['units'] / run['wall']:,.0f} units a second, with the actors on the same cores; "
             f"CPU for each: reducer {1e3 * reducer:.2f} ms, Ray's driver {1e3 * ray:.2f} ms"
         )
-        print(f"    with a core each they absorb {1 / max(reducer, ray):,.0f} a second")
-    print("  Cores kept busy = that rate × seconds in a unit: 1 s on a small cluster, 3 to 4 s on 1,000 cores.")
+        rate = 1 / max(reducer, ray)
+        print(f"    with a core each they absorb {rate:,.0f} a second, which keeps {3 * rate:,.0f} cores busy")
+    print("  Cores are worked out, not run: the rate × 3 s, the usual length of a unit on 1,000 cores or more.")
 
 
 def main():

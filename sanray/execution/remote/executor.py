@@ -25,6 +25,7 @@ HANG_SECONDS = 30.0
 IDLE_SECONDS = 5.0
 SILENCE_SECONDS = 120.0  # after which Ray's head counts as dead; its start may take that long on a slow file system
 HEAD_START_SECONDS = 20.0  # with this much work, threads begin on it while a local Ray starts
+_THREAD_POLL_SECONDS = 0.01
 
 log = logging.getLogger("sanray")
 
@@ -74,6 +75,8 @@ class Remote:
     def collect(self, timeout: float) -> list[Answer]:
         if self._threads is not None and (answers := self._threads.collect(0)):
             return answers
+        if self._threads is not None and self._spare_cpus:
+            timeout = min(timeout, _THREAD_POLL_SECONDS)
         started = time.monotonic()
         message = self._link.receive(timeout)
         waited = min(time.monotonic() - started, timeout)  # time spent suspended is no silence
