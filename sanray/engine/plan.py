@@ -50,7 +50,8 @@ class Plan:
         choices = [choose(subjects, text) for text in dict.fromkeys(request.measures)]
         self._layout = Layout(subjects, choices)
         self._estimators = estimators = self._layout.estimators
-        self.warnings = (*(choice.warning for choice in choices if choice.warning), *_unused_keys(subjects, measures))
+        notes = [*(choice.warning for choice in choices), model.rounding_warning]
+        self.warnings = (*filter(None, notes), *_unused_keys(subjects, measures))
         self.row_count = len(self._layout.owner)
 
         quasi, columns = request.sampler != "mc", sum(estimator.columns for estimator in estimators)

@@ -28,6 +28,8 @@ class QuantileSample(Estimator):
         return {"knots": place_knots(np.sort(pilot.completions[:, :PILOT], axis=1), spread)}
 
     def build(self, work: Workspace, tallies: Tallies) -> None:
+        if "bins" in work.slots:  # a run has one histogram, however often it is asked for
+            return
         work.add(
             _bin_completion, work.completion, self.model.sign, work.cursor, work.settled("knots"), work.settled("bins")
         )
