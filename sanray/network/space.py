@@ -72,7 +72,7 @@ class Space:
             sizes = [len(self.axes[axis].values) for axis in reaching]
             total = math.prod(sizes)
             for first in range(0, total, _CHUNK):
-                steps: Sequence[Ints] = np.unravel_index(np.arange(first, min(first + _CHUNK, total)), sizes)
+                steps = np.unravel_index(np.arange(first, min(first + _CHUNK, total)), sizes)
                 values = np.full((len(self.names), len(steps[0])), np.nan).T
                 for column, axis in zip(fed, axis_of, strict=True):
                     values[:, column] = self.axes[axis].values[steps[reaching.index(axis)], column - starts[axis]]
@@ -81,9 +81,8 @@ class Space:
     def substitute(self, reference: Durations) -> None:
         """Give activities that are not swept other durations, perhaps with more cells."""
         self.reference = reference
-        self.feeds = np.pad(
-            self.feeds, ((0, 0), (0, reference.cells.shape[1] - self.feeds.shape[1])), constant_values=-1
-        )
+        added = reference.cells.shape[1] - np.size(self.feeds, axis=1)
+        self.feeds = np.pad(self.feeds, ((0, 0), (0, added)), constant_values=-1)
 
     def at(self, positions: Ints, values: Floats) -> Durations:
         """Some activities at each of some points, point by point."""

@@ -1,10 +1,12 @@
-"""Hand-worked answers where a time or a threshold falls exactly on an atom or an edge."""
+"""Exact answers where a time or a threshold falls exactly on an atom or an edge."""
 
 import math
 
 import pytest
 
-from tests.estimators.building import arc, constant, exponential, network, node, parallel, rows_of, series
+from tests.estimators.building import arc, constant, exponential, network, node, normal, parallel, rows_of, series
+from tests.estimators.exact import Exact
+from tests.estimators.judging import misses
 
 MEAN, SD = 0.6, 2.0
 HEIGHT = math.exp(-((MEAN / SD) ** 2) / 2) / math.sqrt(math.tau)
@@ -60,3 +62,14 @@ def test_the_second_derivative_beside_an_edge_and_a_peak(rival):
     d = rival - 1
     expected = 0.0 if d <= 0 else -(2 / 3 - 16 / 9 * d + 26 / 27 * d * d) if d < 1 else (4 - rival) ** 2 / 27
     assert found(source, "criticality_gradient2", wrt="a1.low") == pytest.approx([expected], abs=1e-6)
+
+
+@pytest.mark.parametrize("sense", ["longest", "shortest"])
+def test_bare_criticality_with_a_tiny_shape(sense):
+    """A sixth of the draws round to the edge of the support, where a density says nothing of them."""
+    source = network(arc("x", 1, 2, ("gamma", {"shape": 0.05, "scale": 1, "shift": 5})), arc("y", 1, 2, normal(5, 1)))
+
+    def run(n, seed):
+        return rows_of(source, ["criticality"], n=n, seed=seed, sense=sense)
+
+    assert not misses(run, Exact(source, sense).answers, 20_000)

@@ -48,8 +48,8 @@ def _answers(known):
 
 
 def _refusal_expected(network, method, reduced):
-    """Battersby's dummy is a constant, and the law of a merged series has no score or phantoms."""
-    return reduced and network in ("fu", "battersby") and method in ("density/lr", "density/wd")
+    """The law of a merged series has no score and no phantoms."""
+    return reduced and network == "battersby" and method in ("density/lr", "density/wd")
 
 
 @pytest.mark.parametrize("reduced", [False, True], ids=["whole", "reduced"])
