@@ -4,7 +4,7 @@ Stored runs are extended with these draws, so their layout must never change. Co
 to the replications 16g + 2j + (1, 0, 9, 8). Its own four words are: the low 32 bits of that number; the activity's key,
 low half then high; the number's next 8 bits, under the stream's low 24.
 
-A word k is the uniform (k + 1/2) / 2^32. Within 2^-12 of 0 or 1, where the steps would show in a tail, 20 more bits come
+A word k is the uniform (k + 1/2) / 2^32. Within 2^-12 of 0 or 1, where the steps would show, 20 more bits come
 from the same counter under the complement of the key.
 
 A 32-bit word sits in the low half of a 64-bit integer or lane, under bits that mean nothing.

@@ -92,3 +92,16 @@ def test_the_shortest_path_has_no_meaning_with_link_types():
     plan = network(node("a", [], exponential(1)), node("b", [("a", "SS", 0)], exponential(1)))
     with pytest.raises(InputError, match="sense=shortest"):
         sanray.estimate(plan, sense="shortest")
+
+
+def test_a_short_held_activity_leaves_the_quantile_gradients_valid():
+    """T = a + 2 whatever b takes, since b cannot outlast a, and its finish follows a's by 2."""
+    rows = [
+        {"id": "a", "predecessors": "", "distribution": "uniform", "low": 10, "high": 20},
+        {"id": "b", "predecessors": "aFF+2", "distribution": "uniform", "low": 1, "high": 3},
+    ]
+    table = sanray.estimate(rows, ["density/spa", "quantile_gradient"], times=[15], levels=[0.8], n=4096)
+    assert table["estimate"].to_pylist() == pytest.approx([0.1, 1, 0], abs=1e-9)
+    rows[1]["high"] = 30
+    with pytest.raises(sanray.InputError, match="link into its finish"):
+        sanray.estimate(rows, ["density/spa"], times=[15], n=64)

@@ -151,15 +151,28 @@ class Model:
         return low, high
 
     @cached_property
+    def _highest(self) -> Floats:
+        return self.space.greatest(lambda d: d.high)
+
+    @cached_property
+    def _floor(self) -> float:
+        """Just below the least that the oriented T can be."""
+        least = paths.longest(self.graph, self._arc_ranges(self.lowest, self._highest)[0])
+        return least - 1e-9 * abs(least)
+
+    def may_be_longest(self, arcs: Bools) -> bool:
+        """Whether the bounds of the durations let some path of these arcs alone decide T."""
+        most = np.clip(self._arc_ranges(self.lowest, self._highest)[1], -1e300, 1e300)
+        return bool(arcs.any()) and paths.longest(self.graph, np.where(arcs, most, -np.inf)) >= self._floor
+
+    @cached_property
     def _atoms(self) -> Floats | tuple[float, float]:
         """The values at which T may have an atom, or a range that holds them."""
         graph, space = self.graph, self.space
         within = paths.on_paths_within(graph, self.atomic_arcs) if self.atomic_arcs.any() else self.atomic_arcs
         if not within.any():
             return np.zeros(0)
-        highest = space.greatest(lambda d: d.high)
-        floor = paths.longest(graph, self._arc_ranges(self.lowest, highest)[0])  # of the oriented T
-        floor -= 1e-9 * abs(floor)
+        highest, floor = self._highest, self._floor
         if not graph.by_arc(space.swept | self.held, False)[within].any():
             (location, scale, _), family = space.reference.standard, space.reference.family
             values = {arc: [graph.lag[arc]] for arc in within.nonzero()[0].tolist()}

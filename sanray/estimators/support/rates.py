@@ -72,9 +72,10 @@ def density_refusals(model: Model, times: Floats | None) -> Iterator[Refusal]:
     smooth = smoothing(model)
     if (model.has_density & ~smooth).any():
         unsmoothed = on_paths_within(model.graph, model.graph.by_arc(~(smooth & model.continuous), True))
+        unsmoothed &= model.may_be_longest(unsmoothed)
         yield bool(model.graph.by_arc(model.spiked, False)[unsmoothed].any()), SPIKED
         held = model.graph.by_arc(model.held & model.has_density, False)[unsmoothed].any()
-        yield bool(held), "on some path every random duration has a link into its finish"
+        yield bool(held), "on some path that can be longest, every random duration has a link into its finish"
     yield not smooth.any(), "no duration has a density to smooth it with"
     if times is not None:
         yield model.may_have_atom(times), "the completion time may have an atom at this time"
