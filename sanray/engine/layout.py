@@ -58,7 +58,8 @@ class Layout:
 
     def estimates(self, partial: Partial) -> tuple[Estimates, Ints, list[str]]:
         """By point and row: the estimates, and each row's path among the names, -1 for none or -2 for an unused row."""
-        parts, codes, names = [], [], {}  # type: ignore[var-annotated]
+        parts, codes = [], []
+        names: dict[str, int] = {}
         with np.errstate(invalid="ignore", over="ignore", under="ignore"):
             for estimator, outcome in zip(self.estimators, self._outcomes(partial), strict=True):
                 result, paths = estimator.finish(outcome), estimator.paths(outcome)

@@ -17,6 +17,7 @@ from sanray.engine.simulator import Simulator
 from sanray.engine.subjects import Subjects
 from sanray.errors import InputError, suggestion
 from sanray.estimators import MEASURES, OWN_DURATIONS
+from sanray.estimators.support.estimator import Estimator
 from sanray.estimators.support.model import Model
 from sanray.kernels.histogram import BINS
 from sanray.kernels.lanes import WIDTH
@@ -51,7 +52,7 @@ class Plan:
         self._layout = Layout(subjects, choices)
         self._estimators = estimators = self._layout.estimators
         notes = [*(choice.warning for choice in choices), model.rounding_warning]
-        self.warnings = (*filter(None, notes), *_unused_keys(subjects, measures))
+        self.warnings = (*filter(None, notes), *_unused_keys(subjects, measures, estimators))
         self.row_count = len(self._layout.owner)
 
         quasi, columns = request.sampler != "mc", sum(estimator.columns for estimator in estimators)
@@ -170,7 +171,7 @@ def _reduce_series(subjects: Subjects, measures: Sequence[str]) -> None:
     subjects.model.reduce_series(np.concatenate([np.zeros(0, np.int64), *kept]))
 
 
-def _unused_keys(subjects: Subjects, measures: Sequence[str]) -> Iterator[str]:
+def _unused_keys(subjects: Subjects, measures: Sequence[str], estimators: Sequence[Estimator]) -> Iterator[str]:
     """Names are checked even where no measure uses them."""
     request, usual = subjects.model.request, Request()
     keys = {key for measure in measures for key in MEASURES[measure].keys}
@@ -180,5 +181,6 @@ def _unused_keys(subjects: Subjects, measures: Sequence[str]) -> Iterator[str]:
         yield "`wrt` is set, but no measure is a gradient: add one such as mean_gradient."
     if request.times and "time" not in keys:
         yield "`times` is set, but no measure uses it: add tail or density."
-    if request.options.cutset is not None:
-        assert len(subjects.model.cutset)
+    named_cutset = request.options.cutset is not None and len(subjects.model.cutset)
+    if named_cutset and not any(estimator.name.endswith("/cutset") for estimator in estimators):
+        yield "`options.cutset` is set, but no method uses it: name one such as tail/cutset."

@@ -37,7 +37,8 @@ class Subjects:
     @cached_property
     def _activities(self) -> dict[int, bool]:
         """Each position, and whether it was named."""
-        place, found = positions(self._network), {}  # type: ignore[var-annotated]
+        place = positions(self._network)
+        found: dict[int, bool] = {}
         for text in self._request.activities:
             if text in place:
                 found[place[text]] = True
@@ -59,7 +60,8 @@ class Subjects:
         shared = tuple(parameters.shared)
         found = {shared[at]: parameters.cells_of(shared[at]) for at in _matching(pattern, shared)}
         of_ids, dot, of_names = ("*.*" if pattern == "*" else pattern).rpartition(".")
-        place, columns = positions(self._network), {}  # type: ignore[var-annotated]
+        place = positions(self._network)
+        columns: dict[int, list[tuple[int, str]]] = {}
         for position in ([place[of_ids]] if of_ids in place else _matching(of_ids, ids)) if dot else ():
             family = parameters.family[position]
             if family not in columns:

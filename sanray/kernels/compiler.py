@@ -134,16 +134,16 @@ def _compile(body: Kernel, template: Any, signature: Any, **helpers: Any) -> Any
             fingerprint(__name__),
         ]
     )
-    folder, usual = cache_folder(), numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    folder, usual = cache_folder(), numba.config.CACHE_DIR
     with event.install_listener("numba:run_pass", _Announcer()):
         if folder is not None:
-            numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+            numba.config.CACHE_DIR = str(folder)
             try:
                 # A full disk or a damaged cache file costs time, and no more.
                 with contextlib.suppress(Exception):
                     return numba.cfunc(signature, cache=True, **_OPTIONS)(entry)
             finally:
-                numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
+                numba.config.CACHE_DIR = usual
         return numba.cfunc(signature, **_OPTIONS)(entry)
 
 

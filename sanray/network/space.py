@@ -99,7 +99,8 @@ class Space:
 
     def greatest_rows(self, fill: Fill, positions: Ints) -> np.ndarray:
         """The same for the rows of a table."""
-        found, rows_of = self.table(fill, positions), {}  # type: ignore[var-annotated]
+        found = self.table(fill, positions)
+        rows_of: dict[int, list[int]] = {}
         for row in self.swept[positions].nonzero()[0].tolist():
             rows_of.setdefault(positions[row], []).append(row)
         for alike, durations, _ in self._cases() if rows_of else ():

@@ -107,3 +107,8 @@ def test_a_tiny_shape_is_warned_of_where_it_makes_paths_tie(recwarn):
     assert not recwarn
     with pytest.warns(SanrayWarning, match="activity 'a1': a shape below"):
         sanray.estimate(parallel(tiny, tiny), n=16)
+
+
+def test_a_cutset_that_no_method_uses_is_warned_of():
+    with pytest.warns(sanray.SanrayWarning, match="options.cutset.* no method uses it"):
+        sanray.estimate("fu", ["mean"], options={"cutset": ["a2", "a3"]}, n=16)

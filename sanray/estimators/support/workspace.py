@@ -1,12 +1,13 @@
 """A program under construction. Each shared pass joins it when an estimator first asks for the pass's result."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
 
 from sanray.arrays import Bools, Floats, Ints
+from sanray.distributions import Family
 from sanray.estimators.support.model import Model, Pick
 from sanray.kernels.compiler import Mapped, formula_address
 from sanray.kernels.detours import Cells, Detours, backward_with_detours, lay_out_cells
@@ -64,6 +65,14 @@ def addresses(durations: Durations, pick: Pick, needed: Bools | None = None) -> 
     return found
 
 
+def _row_addresses(table: Floats) -> Floats:
+    return table.ctypes.data + 8.0 * table.shape[1] * np.arange(len(table), dtype=np.float64)
+
+
+def _law_table(family: Family, alter: Alter, members: Ints, durations: Durations, rows: Ints) -> Floats:
+    return law_named(family.law).tables(alter(durations, members[rows]).shapes(family, np.arange(len(rows))))
+
+
 class Workspace:
     """It starts with the draws: first those that all points share, then those whose shapes are swept."""
 
@@ -102,30 +111,26 @@ class Workspace:
         )
 
     def tables_of_laws(self, positions: Ints, alter: Alter | None = None) -> Floats:
-        """The address of each activity's table, for its durations as they are or as altered. Like shapes share one."""
+        """The address of each activity's table, for its duration as it is or as altered."""
         found, durations = np.zeros(len(positions)), self.model.space.reference.take(positions)
         varies = (self.model.space.swept if alter else self.reshaped)[positions]
         alter = alter or (lambda durations, rows: durations)
         for family, members in durations.groups:
-            tables, own, fixed = law_named(family.law).tables, members[varies[members]], members[~varies[members]]
-
-            def fill(d: Durations, rows: Ints, family=family, tables=tables, own=own) -> Floats:  # type: ignore[no-untyped-def]
-                return tables(alter(d, own[rows]).shapes(family, np.arange(len(d))))
-
+            own, fixed = members[varies[members]], members[~varies[members]]
             if len(own):
-                table = self.table(fill, positions[own])
-                found[own] = table.ctypes.data + 8 * table.shape[1] * np.arange(len(own))
+                found[own] = _row_addresses(self.table(partial(_law_table, family, alter, own), positions[own]))
             shapes = alter(durations.take(fixed), fixed).shapes(family, np.arange(len(fixed)))
             if shapes.size:
-                # One column is the usual case, and sorts many times faster flat.
-                axis = 0 if shapes.shape[1] > 1 else None
-                _, first, kind = np.unique(shapes, return_index=True, return_inverse=True, axis=axis)
-                order = np.argsort(
-                    self.model.graph.carrier[positions[fixed[first]]]
-                )  # that of the passes, for the cache
-                self._kept.append(table := np.ascontiguousarray(tables(shapes[first[order]])))
-                found[fixed] = table.ctypes.data + 8 * table.shape[1] * np.argsort(order)[kind.ravel()]
+                found[fixed] = self._shared_tables(family, shapes, positions[fixed])
         return found
+
+    def _shared_tables(self, family: Family, shapes: Floats, positions: Ints) -> Floats:
+        """Like shapes share a table. The tables lie in the order of the passes, for the cache."""
+        axis = 0 if shapes.shape[1] > 1 else None  # one column is the usual case, and sorts many times faster flat
+        _, first, kind = np.unique(shapes, return_index=True, return_inverse=True, axis=axis)
+        order = np.argsort(self.model.graph.carrier[positions[first]])
+        self._kept.append(table := np.ascontiguousarray(law_named(family.law).tables(shapes[first[order]])))
+        return _row_addresses(table)[np.argsort(order)[kind.ravel()]]
 
     def by_law(self, positions: Ints) -> Ints:
         """The order that puts activities of one family together, and otherwise follows the passes."""
