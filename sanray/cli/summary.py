@@ -15,6 +15,7 @@ from sanray.wording import counted, rounded
 _WIDTH = 120  # where there is no terminal
 _LONGEST_PATH = 300
 _UNRELIABLE = "* Too few replications contributed to trust the stderr. A larger n helps."
+_UNRELIABLE_IN_SWEEP = "* Too few replications contributed, so only a rough 95% interval is shown. A larger n helps."
 
 
 def summary(outcome: Outcome) -> str:
@@ -34,7 +35,7 @@ def summary(outcome: Outcome) -> str:
         heading.append(counted(sizes.pop(), "replication") + (" each" if outcome.points > 1 else ""))
     paragraphs = [", ".join(heading), *("\n".join(lines) for lines, _ in blocks)]
     if any(not row["reliable"] for _, shown_rows in blocks for row in shown_rows):
-        paragraphs.append(_UNRELIABLE)
+        paragraphs.append(_UNRELIABLE_IN_SWEEP if outcome.points > 1 else _UNRELIABLE)
     return "\n\n".join(paragraphs)
 
 
@@ -42,7 +43,7 @@ def _at_one_point(title: str, section: Section, names: Mapping[str, str], room: 
     if title == COMPLETION:
         shown = list(_thinned(section.rows))
     else:
-        ranked = sorted((row for row in section.rows if row["path"] != OTHER_PATHS), key=rows.size, reverse=True)
+        ranked = _ranked(row for row in section.rows if row["path"] != OTHER_PATHS)
         shown = ranked[:MOST_LINES] + [row for row in section.rows if row["path"] == OTHER_PATHS]
     methods = [row["method"] for row in shown]
     shared = len(set(methods)) == 1
@@ -56,6 +57,15 @@ def _at_one_point(title: str, section: Section, names: Mapping[str, str], room: 
     if left_out := len(section.rows) - len(shown) + section.left_out:
         lines.append(f"... and {counted(left_out, 'more row')} in the dataset")
     return lines, shown
+
+
+def _ranked(all_rows: Iterable[Row]) -> list[Row]:
+    """The largest first, with the methods of one subject together."""
+    subjects = defaultdict(list)
+    for row in all_rows:
+        subjects[row["activity"], row["path"], row["wrt"], row["time"], row["level"]].append(row)
+    order = sorted(subjects.values(), key=lambda members: max(map(rows.size, members)), reverse=True)
+    return [row for members in order for row in members]
 
 
 def _thinned(all_rows: Iterable[Row]) -> Iterator[Row]:

@@ -59,18 +59,22 @@ def _movement(curve: Curve) -> tuple[float, float]:
 
 
 def _margin(row: Row) -> float | None:
-    """To the farther end. A standard error alone would flatter a rare event."""
+    """To the farther end, since an interval may be lopsided."""
     estimate, low, high = row["estimate"], row["ci_low"], row["ci_high"]
     return None if None in (estimate, low, high) else max(high - estimate, estimate - low)
 
 
+def _halves(row: Row, sign: str) -> tuple[str, str]:
+    """An unreliable row shows its interval alone: a margin would pass for precision, and reach beyond 0 and 1."""
+    if row["reliable"]:
+        return rows.figure(row, row["estimate"]), f"{sign} {rows.figure(row, _margin(row))}"
+    return rows.figure(row, row["ci_low"]), f"to {rows.figure(row, row['ci_high'])} *"
+
+
 def _cells(curve: Curve, points: Iterable[int], sign: str) -> list[str]:
-    found = [curve.get(point) for point in points]
-    estimates = layout.on_the_point([rows.figure(row, row["estimate"]) if row else "" for row in found])
-    return [
-        f"{estimate} {sign} {rows.figure(row, _margin(row))}{'' if row['reliable'] else ' *'}" if row else ""
-        for estimate, row in zip(estimates, found, strict=True)
-    ]
+    halves = [_halves(curve[point], sign) if point in curve else ("", "") for point in points]
+    firsts = layout.on_the_point([first for first, _ in halves])
+    return [f"{first} {second}" if second else "" for first, (_, second) in zip(firsts, halves, strict=True)]
 
 
 def _axis_column(name: str, values: Sequence[Any]) -> Column:

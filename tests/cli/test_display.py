@@ -148,3 +148,25 @@ def test_the_time_left_ignores_start_up_and_resumed_work(capsys, monkeypatch):
     drawn = capsys.readouterr().err
     assert "\n" not in drawn
     assert drawn.split("\r")[-1] == "[#########......] 60%, 600/1,000 points, 0:40 gone, 0:40 left, 2 workers"
+
+
+def test_a_sweep_gives_a_rare_event_its_interval_and_no_margin():
+    rare = {"reliable": False, "activity": "a"}
+    rows = [
+        row("criticality", 0.0, 0.0, x=0.0, ci_high=0.05, **rare),
+        row("criticality", 0.5, point=1, x=1.0, activity="a"),
+        row("criticality", 1.0, 0.0, point=2, x=2.0, ci_low=0.95, **rare),
+    ]
+    assert shown(rows, axes=("x",)).splitlines()[4:] == [
+        "0  0     to 0.050 *",
+        "1  0.500 ± 0.020",
+        "2  0.950 to 1.000 *",
+        "",
+        "* Too few replications contributed, so only a rough 95% interval is shown. A larger n helps.",
+    ]
+
+
+def test_the_methods_of_one_subject_stay_together():
+    estimates = {("a", "ipa"): 0.5, ("b", "ipa"): 0.6, ("a", "lr"): 0.7, ("b", "lr"): 0.4}
+    text = shown([row("mean_gradient", size, wrt=wrt, method=method) for (wrt, method), size in estimates.items()])
+    assert re.findall(r"^([ab]) +(\w+)", text, re.MULTILINE) == [("a", "ipa"), ("a", "lr"), ("b", "ipa"), ("b", "lr")]
