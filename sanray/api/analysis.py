@@ -110,7 +110,7 @@ def table_path(out: str, command: str) -> Path:
 
 
 def _saved(out: Out, command: str, compute: Callable[[], pa.Table]) -> pa.Table:
-    """Compute a table and write it into `out`, if there is one. A file that is in the way is found before the work."""
+    """Compute a table and write it into `out`, if there is one. Whatever is in the way is found before the work."""
     given = folder(out)
     if given is None:
         return compute()
@@ -121,8 +121,11 @@ def _saved(out: Out, command: str, compute: Callable[[], pa.Table]) -> pa.Table:
         raise InputError(
             f"{path} is there already, and sanray never overwrites it. Remove it, or choose another `out`."
         )
-    if files := [parent for parent in path.parents if parent.is_file()]:
+    if files := [parent for parent in path.parents if os.path.isfile(parent)]:
         raise InputError(f"out={given}: {files[0]} is a file, not a folder. Choose another `out`.")
+    nearest = next(parent for parent in path.absolute().parents if os.path.exists(parent))
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"out={given} cannot be used: {nearest} is not writable.")
     table = compute()
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("xb") as file:

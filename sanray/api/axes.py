@@ -53,7 +53,7 @@ def full_key(name: str) -> str:
 
 
 def _parameter_values(name: str, given: Any) -> Any:
-    array = np.asarray(given) if hasattr(given, "__array__") else None
+    array = np.asarray(given) if hasattr(given, "__array__") and not np.ma.is_masked(given) else None
     if array is not None and array.ndim == 1 and array.dtype.kind in "iuf" and np.isfinite(array).all():
         return array.astype(np.float64)
     try:
@@ -127,5 +127,8 @@ def table_of_points(source: Any) -> Axis:
 
 def make_axes(axes: Mapping[str, Any] | None, points: Any = None) -> tuple[Axis, ...]:
     """The table of points comes first, and so runs slowest."""
+    if axes is not None and not isinstance(axes, Mapping):
+        hint = " A table with one point in each row goes in `points`." if hasattr(axes, "columns") else ""
+        raise values.refusal("axes", 'a mapping such as {"a2.mean": [10, 20]}', axes, hint)
     named = [] if axes is None else [swept(name, given) for name, given in values.flattened("sweep", axes).items()]
     return tuple(named if points is None else [table_of_points(points), *named])

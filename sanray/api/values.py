@@ -18,16 +18,30 @@ _BRIEF = reprlib.Repr()
 _BRIEF.maxstring = _BRIEF.maxother = 60
 
 
+def _plain(value: Any) -> Any:
+    """The Python value in a NumPy or Arrow scalar. Dates and spans stay as they are, or they would pass for numbers."""
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist() if value.ndim == 0 and value.dtype.kind not in "mM" else value
+    return value.as_py() if hasattr(value, "as_py") else value
+
+
+def _is_table(value: object) -> bool:
+    return hasattr(value, "columns") and hasattr(value, "shape")
+
+
 def refusal(key: str, wanted: str, value: object, hint: str = "") -> InputError:
-    shown = value.item() if isinstance(value, np.generic) else value
-    return InputError(f"{key} must be {wanted}, not {_BRIEF.repr(shown)}.{hint}")
+    shown = _BRIEF.repr(_plain(value))
+    if _is_table(value) or "\n" in shown:
+        shown = f"a {type(value).__name__}"
+    return InputError(f"{key} must be {wanted}, not {shown}.{hint}")
 
 
 def exact(value: object) -> Decimal | None:
     """A finite number without rounding, or None if the value is not one."""
+    value = _plain(value)
     if isinstance(value, str):
         return Decimal(value.strip()) if len(value) < 400 and _DECIMAL.fullmatch(value.strip()) else None
-    if isinstance(value, bool):
+    if isinstance(value, bool | np.timedelta64):
         return None
     if isinstance(value, numbers.Integral):
         return Decimal(int(value))
@@ -81,6 +95,7 @@ def choice(key: str, value: object, choices: Collection[str]) -> str:
 
 def name(key: str, value: object) -> str:
     """An id or another name. A float will not do: 1.1 might have been typed as 1.10."""
+    value = _plain(value)
     if isinstance(value, bool) or not isinstance(value, str | numbers.Integral) or not str(value).strip():
         raise refusal(key, "a name, given as text", value)
     return str(value).strip()
@@ -88,10 +103,12 @@ def name(key: str, value: object) -> str:
 
 def items(value: Any) -> Iterable[Any]:
     """The members of a list, array, Series or Arrow column. Anything else is a list of one."""
+    if _is_table(value):  # a DataFrame would yield its headers
+        return [value]
     if hasattr(value, "to_pylist"):
         value = value.to_pylist()
     elif isinstance(value, np.ndarray):
-        value = value.tolist()
+        value = list(value.flat) if value.dtype.kind in "mM" else value.tolist()
     if isinstance(value, set | frozenset):
         return sorted(value, key=str)
     return value if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping) else [value]

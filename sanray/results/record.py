@@ -20,13 +20,17 @@ _CHUNK = 10_000
 
 def read_run(out: str | os.PathLike[str]) -> dict[str, Any]:
     """The record of the run in a result folder; the path of its run.json will do too."""
+    if not isinstance(out, str | os.PathLike):
+        raise InputError(f"A result folder is given by its path, not by a {type(out).__name__}.")
     given = Path(out).expanduser()
     path = given if given.is_file() and given.suffix == ".json" else given / files.RECORD
     try:
         record = json.loads(path.read_bytes())
     except (FileNotFoundError, NotADirectoryError):
-        cause = f"it has no {files.RECORD}" if given.is_dir() else "there is no such folder"
-        raise InputError(f"{given} is not a result folder: {cause}.") from None
+        absent = "it is a file" if given.exists() else "there is no such folder"
+        cause = f"it has no {files.RECORD}" if given.is_dir() else absent
+        hint = f" Did you mean '{given.parent}'?" if given.exists() and (given.parent / files.RECORD).exists() else ""
+        raise InputError(f"{given} is not a result folder: {cause}.{hint}") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     except (ValueError, RecursionError):

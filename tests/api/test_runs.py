@@ -140,3 +140,20 @@ def test_a_table_is_written_once():
     with pytest.raises(InputError, match="is a file"):
         sanray.describe(SERIES, out="facts/describe.parquet/inside")
     assert pq.read_table("facts/describe.parquet").equals(table)
+
+
+def test_read_says_what_it_was_given_in_place_of_a_folder():
+    table = sanray.estimate(SERIES, "mean", n=100, out="run")
+    with pytest.raises(InputError, match="Did you mean 'run'"):
+        sanray.read("run/estimates")
+    with pytest.raises(InputError, match="it is a file"):
+        sanray.read("run/estimates/part-00000.parquet")
+    with pytest.raises(InputError, match="by its path, not by a Table"):
+        sanray.read(table)
+
+
+def test_an_unwritable_out_is_refused_before_the_work(monkeypatch, tmp_path):
+    monkeypatch.setattr("os.access", lambda path, mode: path != tmp_path)  # permissions do not bind root
+    with pytest.raises(InputError, match="is not writable"):
+        sanray.describe(SERIES, out="new/facts")
+    assert not list(tmp_path.iterdir())

@@ -179,3 +179,34 @@ def test_a_seed_in_a_table_loses_no_digits():
 def test_an_option_holds_along_an_axis_of_its_group():
     study = make_study("fu", make_axes({"uncertainty": "pert,triangular"}), uncertainty={"high": "2"})
     assert plain(study.axes) == [{"uncertainty": ["pert", "triangular"]}, {"uncertainty.high": [2]}]
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        pd.DataFrame(np.array([3.0, 4.0])),
+        pa.table({"x": [3.0, 4.0]}),
+        np.ma.array([3.0, 4.0], mask=[False, True]),
+        np.array([3, 4], dtype="timedelta64[ns]"),
+        np.array([3, 4], dtype="datetime64[ns]"),
+        np.timedelta64(3, "D"),
+    ],
+    ids=["DataFrame", "Arrow table", "masked", "spans", "dates", "one span"],
+)
+def test_headers_masked_values_and_nanoseconds_do_not_pass_for_numbers(given):
+    with pytest.raises(InputError, match=r"^times must be a finite number, not .*$"):
+        make_request(times=given)
+    with pytest.raises(InputError, match=r"^a2\.mean must be a finite number, not .*$"):
+        make_axes({"a2.mean": given})
+
+
+def test_a_cell_of_a_result_serves_as_an_argument():
+    table = pa.table({"activity": ["a2"], "estimate": [26.5], "n": [7]})
+    params = {"a2.mean": table["estimate"][0], "a3.mean": np.array(5.0)}
+    request = make_request(params=params, activities=table["activity"][0], seed=table["n"][0])
+    assert request == make_request(params={"a2.mean": 26.5, "a3.mean": 5}, activities="a2", seed=7)
+
+
+def test_a_table_in_place_of_axes_is_sent_to_points():
+    with pytest.raises(InputError, match=r"not a DataFrame\. A table .* goes in `points`"):
+        make_axes(pd.DataFrame({"a2.mean": [1, 2]}))
