@@ -15,7 +15,7 @@ from sanray.engine.layout import Layout
 from sanray.engine.selection import choose, explain, parse_measure
 from sanray.engine.simulator import Simulator
 from sanray.engine.subjects import Subjects
-from sanray.errors import InputError, suggestion
+from sanray.errors import InputError
 from sanray.estimators import MEASURES, OWN_DURATIONS
 from sanray.estimators.support.estimator import Estimator
 from sanray.estimators.support.model import Model
@@ -143,7 +143,9 @@ class Plan:
         known = dict.fromkeys([*(name.partition("/")[0] for name in names), *names])
         for key in tolerance:
             if key not in known:
-                raise InputError(f"tolerance.{key}: the run has no such measure.{suggestion(key, known)}")
+                raise InputError(
+                    f"tolerance.{key}: the run has no such measure. It has {', '.join(dict.fromkeys(names))}."
+                )
         return np.array([tolerance.get(name, tolerance.get(name.partition("/")[0], np.inf)) for name in names])
 
     def check_tolerance(self, tolerance: Tolerance) -> None:

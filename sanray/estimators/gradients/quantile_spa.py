@@ -75,6 +75,6 @@ class QuantileSpa(AtQuantiles, Gradient):
             self._times + (levels * self.nodes + self.nodes // 2) * (self.targets.count + 1) + targets
         )
         few |= exposed(steady, reach * density) & (sample.n * stderr < reach)
-        result = result.widened(few, UNSEEN * reach / sample.n + stderr)
+        result = result.widened(few, np.maximum(UNSEEN * reach / sample.n, stderr))
         result = self.voided(result.widened(outside, np.where(lost, np.inf, 0.0)), outcome)
         return result.replaced(sliding & self._unavoidable[targets], exactly(sizes))
