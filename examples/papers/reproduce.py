@@ -5,10 +5,10 @@ python examples/papers/reproduce.py [PAPER ...] [--out FOLDER] [--cluster local]
 
 import argparse
 import importlib
+import importlib.util
 from pathlib import Path
 
 import matplotlib
-from studies import Studies
 
 PAPERS = ("wan_fu", "fu", "dodin_elimam", "manterola", "fishman")
 
@@ -22,6 +22,10 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := [paper for paper in arguments.papers if paper not in PAPERS]:
         parser.error(f"'{unknown[0]}' is not one of {', '.join(PAPERS)}")
+    if not importlib.util.find_spec("pandas"):
+        parser.error("the studies need pandas: pip install pandas")
+    from studies import Studies
+
     folder = arguments.out or Path("results", "papers-quick" if arguments.quick else "papers")
     folder.mkdir(parents=True, exist_ok=True)
     matplotlib.rcParams.update({"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "legend.frameon": False})

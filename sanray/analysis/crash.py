@@ -49,7 +49,10 @@ def crash(network: Network, request: Request, table: object, budgets: Sequence[f
         raise InputError("crash minimises one quantile. Name its level, such as levels=0.8.")
     controls = read_controls(table, network, request.params)
     _check_budgets(budgets, controls)
-    objective = _Objective(network, request, controls)
+    try:
+        objective = _Objective(network, request, controls)
+    except InputError as error:  # the controls' bounds are checked as the axes of a sweep
+        raise InputError(str(error).replace("at the point of the sweep", "within the controls' bounds,")) from None
     if _has_corners(network, request, controls):
         warnings.warn(_CORNERS, SanrayWarning, stacklevel=2)
 

@@ -32,8 +32,10 @@ def solve(network: Network, request: Request, target: float, start: float | None
     """The request holds one measure, and in `wrt` the parameter to change. The value found is the `estimate`."""
     measure = single_measure(request)
     name = request.wrt[0]
-    if len(request.wrt) != 1 or request.wrt == Request().wrt:
+    if len(request.wrt) != 1 or (name.startswith("*.") and "*" not in network.ids):
         raise InputError("solve needs one parameter to change, such as wrt=a2.mean.")
+    if measure == "path_criticality":
+        raise InputError("solve cannot single out a path. Use measure=criticality, with an activity on it.")
     if measure in _PROBABILITIES and not 0 < target < 1:
         raise InputError(f"The target for a {measure} must lie strictly between 0 and 1, not at {target:g}.")
     parameters = Parameters(network, {**request.params, **({} if start is None else {name: start})})

@@ -25,6 +25,7 @@ def read_links(layout: Layout, ids: list[str | None], quantities: Quantities, fa
         header = (layout.columns.get("link") or layout.columns["lag"]).header
         faults.add("it is not clear which links this belongs to. Write links as 3SS+2 instead.", column=header)
         qualified = False
+    backs: dict[int, list[Link]] = {}  # what other rows' successors say of a row
     count = 0
     for role, column in layout.links:
         unknown = []
@@ -46,7 +47,7 @@ def read_links(layout: Layout, ids: list[str | None], quantities: Quantities, fa
                 links[index] += found
             else:
                 for successor, kind, lag in found:
-                    links[places[successor]].append(Link(id_, kind, lag))
+                    backs.setdefault(places[successor], []).append(Link(id_, kind, lag))
         if unknown and not count and all(text.isdigit() for _, text in unknown) and not any(map(str.isdigit, places)):
             cause = (
                 f"the {role} are numbers, but the ids are not. If they count the rows below the header from 1, "
@@ -57,9 +58,24 @@ def read_links(layout: Layout, ids: list[str | None], quantities: Quantities, fa
         for index, text in unknown:
             cause = f"unknown {role[:-1]} {quoted(text)}.{_hint(text, column.cells[index], places, faults)}"
             faults.add(cause, layout.rows[index], column.header, ids[index])
+    for index, said in backs.items():
+        for predecessor in _disputed(links[index], said):
+            cause = (
+                f"the link from {quoted(predecessor)} has another type or lag among that row's successors. "
+                "Make them agree, or leave a column out, as with columns.successors=null."
+            )
+            header = next(column.header for role, column in layout.links if role == "predecessors")
+            faults.add(cause, layout.rows[index], header, ids[index])
+        links[index] += said
     if reader.joined:
         note(faults.source, f"read as one id for each letter: {listing(list(reader.joined))}.")
     return links
+
+
+def _disputed(own: list[Link], said: list[Link]) -> list[str]:
+    """A bare id among successors would otherwise add a finish-to-start link beside the one that is meant."""
+    in_both = {link.predecessor for link in own} & {link.predecessor for link in said}
+    return sorted(in_both & {link.predecessor for link in set(own) ^ set(said)})
 
 
 def _hint(text: str, cell: str, ids: dict[str, int], faults: Faults) -> str:

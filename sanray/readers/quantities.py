@@ -55,6 +55,9 @@ class Quantities:
                             continue  # worked out from the three points, and not needed
                         faults.add(str(error), self._layout.rows[index], column.header, id_)
                         sound = False
+            if sound and (doubt := self._spread_in_doubt(values, index)):
+                faults.add(doubt[1], self._layout.rows[index], doubt[0], id_)
+                sound = False
             yield values if sound else None
 
     def time(self, text: str, unit: Unit | None = None) -> float:
@@ -72,6 +75,22 @@ class Quantities:
             if self.clock.convert(1.0, column.unit) == 1.0 and self.numerals.are_plain(column.cells):
                 return [float(text) if text else None for text in column.cells]
         return [None] * len(column.cells)
+
+    def _spread_in_doubt(self, values: dict[str, Value], index: int) -> tuple[str, str] | None:
+        """A header and a cause, if a bare spread could be in its own mean's unit as well as in the table's."""
+        role = "sd" if "sd" in values else "variance"
+        centre = "mean" if "mean" in values else "duration"
+        if not values.get(role) or centre not in values or self._has_three_points(index):
+            return None
+        spread, mean = self._layout.columns[role], self._layout.columns[centre]
+        words = _UNIT_WORD.findall(mean.cells[index])
+        unit = unit_named(words[0].strip()) if words and isinstance(values[centre], float) else None
+        if not unit or unit == self.clock.unit or spread.unit or self.numerals.read(spread.cells[index]) is None:
+            return None
+        return spread.header, (
+            f"{quoted(spread.cells[index])} could be in {unit.name}, like its mean, or in {self.clock.unit.name}. "
+            f"Put a unit in the header, as in '{spread.header} ({self.clock.unit.name})'."
+        )
 
     def _has_three_points(self, index: int) -> bool:
         columns = self._layout.columns

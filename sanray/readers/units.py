@@ -24,7 +24,7 @@ _SPELLINGS = {
     Unit("hours", Fraction(1, 8)): "h hr hrs hour hours hora horas heure heures std stunde stunden",
     DAY: "d dy dys day days wd workday workdays workingday workingdays businessdays dia dias diasuteis diashabiles "
     "j jr jrs jour jours joursouvres t tag tage tagen arbeitstage",
-    Unit("weeks", Fraction(5)): "w wk wks week weeks sem sems semana semanas semaine semaines woche wochen",
+    Unit("weeks", Fraction(5)): "w wk wks week weeks sem sems semana semanas sm semaine semaines wo woche wochen",
     Unit("months", Fraction(20)): "mo mos mon mons mth mths month months mes meses mois monat monate monaten",
     Unit("years", Fraction(240)): "y yr yrs year years ano anos an ans annees jahr jahre jahren",
     Unit("elapsed minutes", Fraction(1, 1440), True): "emin emins",

@@ -163,7 +163,7 @@ def test_refusals(controls, keywords, message):
 
 
 def test_every_corner_of_the_bounds_is_checked():
-    with pytest.raises(InputError, match=r"a1\.low = 4 and a1\.high = 3"):
+    with pytest.raises(InputError, match=r"bounds, where a1\.low = 4 and a1\.high = 3"):
         sanray.crash(SERIES | {"distribution": "uniform"}, "mean", [control("a1.low", 1, 4), control("a1.high", 3, 5)])
 
 

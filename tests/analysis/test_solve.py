@@ -85,6 +85,8 @@ def test_nothing_random_gives_the_exact_value():
         ("fu", "criticality", 0.7, {"wrt": "a1.mean"}, "a single number"),
         ("fu", "quantile", 7, {"wrt": "a1.mean"}, "a single number"),
         ("fu", "mean", 7, {}, "one parameter"),
+        ("fu", "mean", 7, {"wrt": "*.mean"}, "one parameter"),
+        ("fu", "path_criticality", 0.5, {"wrt": "a1.mean"}, "cannot single out a path"),
         ("fu", "mean", 7, {"wrt": ["a1.mean", "a2.mean"]}, "one parameter"),
         ("fu", "mean", 7, {"wrt": "a1.maen"}, "Did you mean 'mean'"),
         ("fu", "mean", 7, {"wrt": "a1.mean", "start": -1}, "a1"),

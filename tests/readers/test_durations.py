@@ -215,3 +215,17 @@ def test_uncertainty_of_job_lists(read):
 def test_bad_uncertainty(uncertainty, message):
     with pytest.raises(InputError, match=message):
         load(PLANNED, uncertainty=uncertainty)
+
+
+@pytest.mark.parametrize("week", ["sm", "Wo."])
+def test_french_and_german_weeks(read, week):
+    network = read(f"id,duration,predecessors\na,2 {week},\nb,3 d,a")
+    assert [activity.parameters["value"] for activity in network.activities] == [10, 3]
+
+
+@pytest.mark.parametrize("spread", ["SD", "Variance"])
+def test_a_bare_spread_beside_a_mean_in_another_unit(read, refusal, spread):
+    rows = "\na,,2 wks,1\nb,a,6 days,1"
+    message = refusal(f"id,predecessors,Mean,{spread}{rows}")
+    assert f"row 2, activity 'a', column '{spread}': '1' could be in weeks, like its mean, or in days" in message
+    assert read(f"id,predecessors,Mean,{spread} (days){rows}").activities[0].parameters == {"mean": 10, "sd": 1}

@@ -148,3 +148,10 @@ def test_rows_that_may_be_no_activities(read, refusal):
 def test_a_node_has_one_spelling(refusal):
     assert "'start' the same as 'Start'" in refusal("id,from,to,duration\na,Start,x,1\nb,start,x,1")
     assert "row 2, activity 'a', column 'to'" in refusal("id,from,to,duration\na,1,,1\nb,1,2,1")
+
+
+@pytest.mark.parametrize("successors", ["b", "bSS", "bFF+2"])
+def test_predecessors_and_successors_must_agree(read, refusal, successors):
+    text = f"id,duration,predecessors,successors\na,5,,{successors}\nb,4,aSS+2,"
+    assert "row 3, activity 'b', column 'predecessors': the link from 'a' has another type or lag" in refusal(text)
+    assert links(read(text, columns={"successors": None})) == {"b": ["aSS+2"]}
