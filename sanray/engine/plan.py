@@ -143,9 +143,7 @@ class Plan:
         known = dict.fromkeys([*(name.partition("/")[0] for name in names), *names])
         for key in tolerance:
             if key not in known:
-                raise InputError(
-                    f"tolerance.{key}: the run has no such measure. It has {', '.join(dict.fromkeys(names))}."
-                )
+                raise InputError(f"tolerance.{key}: the run has no such measure. It has {', '.join(known)}.")
         return np.array([tolerance.get(name, tolerance.get(name.partition("/")[0], np.inf)) for name in names])
 
     def check_tolerance(self, tolerance: Tolerance) -> None:
