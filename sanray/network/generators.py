@@ -36,7 +36,7 @@ def generate(spec: Mapping[str, Any]) -> Network:
     """The network that `spec` names: a `name` from GENERATORS, and any of its options. Arcs are a1, a2 and so on."""
     name = spec.get("name")
     if not isinstance(name, str) or name not in GENERATORS:
-        raise InputError(f"network.name must be one of {', '.join(GENERATORS)}, not {name!r}.")
+        raise InputError(f"A network that takes options must be one of {', '.join(GENERATORS)}, not {name!r}.")
     given = {key: value for key, value in spec.items() if key != "name"}
     for key in given:
         if key not in GENERATORS[name]:

@@ -18,6 +18,7 @@ _LAG = r"[+\-−–]\s?[0-9.\0]++\s?(?:e?%|[^\W\d_]*+)\.?\??"
 _TYPED = re.compile(rf"[\s:(\[]{{0,3}}({_KINDS}|(?<=[0-9])(?:{_ANY_KIND}))\s?({_LAG})?[)\]]?$", re.IGNORECASE)
 _UNTYPED = re.compile(r"\s?()(\+\s?[0-9.]++\s?(?:%|[^\W\d_]++))$")  # a bare "A-1" or "3+4" is more likely a slip
 _LAGS = re.compile(rf"(?:(?:{_ANY_KIND})\s?|(?=\+))({_LAG})", re.IGNORECASE)
+_UNSIGNED_LAG = re.compile(rf"[\s:](?:{_KINDS})\s[0-9.]++[dhw]?(?:\s|$)", re.IGNORECASE)  # Primavera's "7: SS 2"
 _SEPARATOR = re.compile(r"[,;\n|]")
 _COMMA_IN_LAG = re.compile(rf"((?:{_ANY_KIND})\s?[+\-−–]\s?[0-9]++),([0-9]++)(\s?[^\W\d_]*+)", re.IGNORECASE)
 _NO_LETTERS = PLACEHOLDERS | MILESTONES | NOTHING
@@ -116,6 +117,8 @@ class LinkReader:
         if self._are_letters(piece):
             self.joined[piece] = None
             return [self._plain[letter] for letter in piece]
+        if _UNSIGNED_LAG.search(piece):
+            raise CellError(f"in {quoted(piece)}, the number could be a lag or an id. Put + or a comma before it.")
         words = self._words(piece)
         # Among names with spaces, "Design Review" is more likely a name that is missing than two that are there.
         if len(words) > 1 and not (self._has_spaces and any(len(word) > 3 and word.isalpha() for word in words)):

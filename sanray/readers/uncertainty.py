@@ -48,7 +48,7 @@ def with_uncertainty(network: Network, uncertainty: Uncertainty, faults: Faults)
     if uncertainty.name == "none":
         return network
     activities = tuple(_spread(activity, uncertainty, faults) for activity in network.activities)
-    if not faults and all(activity.distribution == "constant" for activity in activities):
+    if not faults and all(new is old for new, old in zip(activities, network.activities, strict=True)):
         warn(network.source, f"uncertainty={uncertainty.name} changes nothing: there is no bare, non-zero duration.")
     return replace(network, activities=activities)
 

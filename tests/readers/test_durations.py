@@ -229,3 +229,8 @@ def test_a_bare_spread_beside_a_mean_in_another_unit(read, refusal, spread):
     message = refusal(f"id,predecessors,Mean,{spread}{rows}")
     assert f"row 2, activity 'a', column '{spread}': '1' could be in weeks, like its mean, or in days" in message
     assert read(f"id,predecessors,Mean,{spread} (days){rows}").activities[0].parameters == {"mean": 10, "sd": 1}
+
+
+def test_uncertainty_on_a_network_that_is_random_already_is_warned_of():
+    with pytest.warns(SanrayWarning, match="changes nothing"):
+        load("fu", uncertainty="pert")

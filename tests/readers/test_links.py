@@ -26,7 +26,7 @@ def read_cell(ids, text):
         ),
         *((NUMBERS, text, []) for text in ("-", "—", "None", "n/a", "0", None, [], float("nan"))),
         (NUMBERS, "3FS+2d,1SS,2FF-1,10SF", ["3FS+2", "1SS+0", "2FF-1", "10SF+0"]),
-        (NUMBERS, "3 fs + 2 days 1 SS 2", ["3FS+2", "1SS+0", "2"]),
+        (NUMBERS, "3 fs + 2 days 1SS 2", ["3FS+2", "1SS+0", "2"]),
         (NUMBERS, "3FS+1,5 d;2FF−1 wk", ["3FS+1.5", "2FF-5"]),
         (NUMBERS, "3FS+1,2", ["3FS+1", "2"]),
         (NUMBERS, "3SS+2 days?, 3FF", ["3SS+2", "3FF+0"]),
@@ -155,3 +155,10 @@ def test_predecessors_and_successors_must_agree(read, refusal, successors):
     text = f"id,duration,predecessors,successors\na,5,,{successors}\nb,4,aSS+2,"
     assert "row 3, activity 'b', column 'predecessors': the link from 'a' has another type or lag" in refusal(text)
     assert links(read(text, columns={"successors": None})) == {"b": ["aSS+2"]}
+
+
+@pytest.mark.parametrize("cell", ["1: SS 2", "1 SS 2", "1 FS 2d"])
+def test_a_lag_without_a_sign_is_not_taken_for_an_id(cell):
+    rows = [{"id": id_, "duration": 5, "predecessors": cell if id_ == "3" else ""} for id_ in "123"]
+    with pytest.raises(InputError, match="a lag or an id"):
+        load(rows)
