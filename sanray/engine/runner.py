@@ -9,8 +9,8 @@ from sanray.estimators.support.workspace import ROW_BYTES, Workspace
 from sanray.kernels.lanes import WIDTH
 from sanray.kernels.program import SCRAMBLING, aligned
 
-_SLAB_BYTES = 1 << 22  # of draws that points share: it should stay in cache
-_FEWEST_SLAB_GROUPS = 8  # or changing points costs more than sharing saves
+_SLAB_BYTES = 1 << 19  # of draws that points share: it should stay in a core's own cache
+_FEWEST_SLAB_GROUPS = 4  # or changing points costs more than sharing saves
 _LARGEST_SLAB_BYTES = 1 << 28
 
 

@@ -105,3 +105,13 @@ def test_a_gradient_can_be_random_though_no_duration_is(method):
     (row,) = rows_of(parallel(("exponential", {"mean": 0.0})), [f"mean_gradient/{method}"], wrt="a1.mean", n=10_000)
     assert row["stderr"] == pytest.approx(0.01, rel=0.1)
     assert abs(row["estimate"] - 1) < 4.5 * row["stderr"]
+
+
+@pytest.mark.parametrize("sampler", ["mc", "sobol"])
+def test_a_plan_that_is_used_again_gives_what_a_new_one_gives(sampler):
+    keys = {"measures": ["sd", "quantile", "path_criticality", "mean_gradient/wd"], "n": 1024, "sampler": sampler}
+    kept = sanray.load("battersby")
+    keys["activities"], keys["wrt"], keys["options"] = "*", "e*.mean", {"paths": 3}
+    tables = [sanray.estimate(kept, seed=seed, **keys) for seed in (1, 2**64 - 1, 1, 2)]
+    assert tables == [sanray.estimate(sanray.load("battersby"), seed=seed, **keys) for seed in (1, 2**64 - 1, 1, 2)]
+    assert tables[0] != tables[1]
