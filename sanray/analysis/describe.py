@@ -1,7 +1,6 @@
 """What can be said of a network without simulating it."""
 
 from collections.abc import Iterator
-from fnmatch import fnmatchcase
 
 import numpy as np
 import pyarrow as pa
@@ -13,13 +12,14 @@ from sanray.analysis.facts import Fact
 from sanray.analysis.schedule import Schedule
 from sanray.analysis.tables import table_of
 from sanray.analysis.walks import Walker
-from sanray.arrays import Floats, Ints
-from sanray.errors import InputError, suggestion
+from sanray.arrays import Floats
+from sanray.errors import InputError
 from sanray.execution import Study
 from sanray.execution.grid import Grid
 from sanray.network.cutsets import is_exact, largest_cutset
+from sanray.network.globs import chosen_activities
 from sanray.network.graph import Graph, build_graph, has_link_types
-from sanray.network.model import Network, positions
+from sanray.network.model import Network
 from sanray.network.parameters import Parameters
 from sanray.network.paths import path_name
 from sanray.request import Request
@@ -60,7 +60,7 @@ def _facts(network: Network, request: Request, error: float | None, confidence: 
     graph = build_graph(network, bool((durations.low >= 0).all()))
     walker = Walker(graph)
     schedule = Schedule(walker, durations.mean, 1 if request.sense == "longest" else -1)
-    yield from schedule.facts(network, _chosen(network, request.activities))
+    yield from schedule.facts(network, np.sort(list(chosen_activities(network, request.activities))))
 
     dominance = Dominance(walker, schedule, durations, request.options.paths)
     for path in dominance.longest[: request.options.paths]:
@@ -91,13 +91,3 @@ def _cutset(network: Network, graph: Graph, sds: Floats) -> Iterator[Fact]:
     yield Fact("cutset_exact", "cutset", float(is_exact(graph, arcs)))
     for position in np.sort(graph.activity[arcs]).tolist():
         yield Fact("in_cutset", "cutset", 1.0, network.ids[position])
-
-
-def _chosen(network: Network, patterns: tuple[str, ...]) -> Ints:
-    place, chosen = positions(network), np.zeros(len(network), bool)
-    for pattern in patterns:
-        found = [place[pattern]] if pattern in place else [at for id_, at in place.items() if fnmatchcase(id_, pattern)]
-        if not found:
-            raise InputError(f"{network.source} has no activity '{pattern}'.{suggestion(pattern, place)}")
-        chosen[found] = True
-    return chosen.nonzero()[0]

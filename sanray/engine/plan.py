@@ -12,6 +12,7 @@ from sanray.arrays import Bools, Floats, Ints
 from sanray.collector import collector_paused
 from sanray.engine.blocks import Blocks
 from sanray.engine.dimensions import assign_dimensions
+from sanray.engine.footprint import footprint
 from sanray.engine.layout import Layout
 from sanray.engine.selection import choose, explain, parse_measure
 from sanray.engine.simulator import Simulator
@@ -20,8 +21,6 @@ from sanray.errors import InputError
 from sanray.estimators import MEASURES, OWN_DURATIONS
 from sanray.estimators.support.estimator import Estimator
 from sanray.estimators.support.model import Model
-from sanray.kernels.histogram import BINS
-from sanray.kernels.lanes import WIDTH
 from sanray.network.model import Network
 from sanray.request import ParameterAxis, Request
 from sanray.sampling import Sampler, make_sampler
@@ -29,12 +28,7 @@ from sanray.sampling.keys import activity_keys
 from sanray.statistics.partial import Partial
 from sanray.statistics.student import NORMAL
 
-ENGINE_VERSION = 1  # raise it when the draws, the blocks or the meaning of a `Partial` change
-
-_SECTIONS, _SECTIONS_OF_MANY, _MANY_COLUMNS = 32, 16, 50_000
-_LARGEST_STATE = 2 << 30  # bytes for one point
-_CHUNK_BYTES = 1 << 26  # for the points that run together
-_DRAW_NANOSECONDS = {"constant": 0.0, "exponential": 1.5, "uniform": 1.0, "two_point": 1.0, "beta": 8.0, "gamma": 8.0}
+ENGINE_VERSION = 2  # raise it when the draws, the blocks or the meaning of a `Partial` change
 
 Tolerance = float | Mapping[str, float]
 
@@ -56,24 +50,9 @@ class Plan:
         self.warnings = (*filter(None, notes), *_unused_keys(subjects, measures, estimators))
         self.row_count = len(self._layout.owner)
 
-        quasi, columns = request.sampler != "mc", sum(estimator.columns for estimator in estimators)
-        sections = _SECTIONS if columns <= _MANY_COLUMNS else _SECTIONS_OF_MANY
-        sections = request.options.scramblings if quasi else sections if any(e.sectioned for e in estimators) else 1
-        histogram = any(estimator.histogram for estimator in estimators) * BINS * (2 + (sections if quasi else 1))
-        self.partial_bytes = 8 * (3 * sections * columns + histogram + 100)
-        if self.partial_bytes > _LARGEST_STATE:
-            raise InputError(
-                f"These measures would keep {self.partial_bytes / 2**30:.1f} GB of statistics for each point, and "
-                f"the limit is {_LARGEST_STATE >> 30} GB. Narrow `activities`, `wrt`, `times` or `levels`."
-            )
-        draws = model.space.reference.of_family(lambda family: _DRAW_NANOSECONDS.get(family.name, 3.0)).sum()
-        forward = 1e-9 * (float(draws) + 0.4 * model.graph.arcs + 3)
-        self.cost = forward + 1e-9 * sum(estimator.cost for estimator in estimators)
-        self._pilot_size = max(estimator.pilot_size for estimator in estimators)
-        self.point_cost = (
-            5e-5 * sections + forward * self._pilot_size + 1e-8 * self.partial_bytes + 3e-7 * self.row_count
-        )
-        self._blocks = Blocks(sections, quasi, self.cost)
+        needs, quasi = footprint(model, estimators, self.row_count), request.sampler != "mc"
+        self.cost, self.point_cost, self.partial_bytes = needs.cost, needs.point_cost, needs.partial_bytes
+        self._points_together, self._blocks = needs.points_together, Blocks(needs.sections, quasi, needs.cost)
 
         keys = activity_keys(network.ids)
         dimensions = assign_dimensions(model, keys, estimators) if quasi else np.full(len(keys), -1)
@@ -123,7 +102,7 @@ class Plan:
     def rounded(self, n: int) -> int:
         """The replications that really run: quasi-random points come as scramblings × a power of two."""
         n = self._blocks.rounded(n)
-        self.sampler.prepare(n // self._blocks.sections)
+        self.sampler.check_size(n // self._blocks.sections)
         return n
 
     def block_end(self, start: int) -> int:
@@ -137,10 +116,7 @@ class Plan:
     def simulate(self, points: Ints, values: Floats, start: int, stop: int) -> Partial:
         """Blocks from `start` on, merged from the left. `values` has a column for each name of the axes."""
         points, values = np.asarray(points, np.int64), np.asarray(values, np.float64).reshape(len(points), -1)
-        pilot_bytes = self._pilot_size * (
-            24 + 2 * self.model.graph.arcs // WIDTH * any(e.pilot_paths for e in self._estimators)
-        )
-        step = max(_CHUNK_BYTES // (8 * self.partial_bytes + pilot_bytes + 1000 * int(self.model.space.swept.sum())), 1)
+        step = self._points_together
         with self._simulator() as simulator:
             chunks = [slice(first, first + step) for first in range(0, len(points), step)]
             return Partial.concatenate([simulator.simulate(points[at], values[at], start, stop) for at in chunks])
@@ -174,7 +150,7 @@ class Plan:
 
 
 def _differentiates(measures: Sequence[str]) -> bool:
-    return any("target" in key for measure in measures for key in MEASURES[measure].keys)
+    return any(MEASURES[measure].differentiates for measure in measures)
 
 
 def _reduce_series(subjects: Subjects, measures: Sequence[str]) -> None:

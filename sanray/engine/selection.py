@@ -35,8 +35,8 @@ def parse_measure(text: str) -> tuple[str, str | None]:
 
 
 def _estimator(subjects: Subjects, measure: str, method: str, rows: RowSet) -> Estimator:
-    differentiates = any("target" in key for key in MEASURES[measure].keys)
-    return estimator_class(measure, method)(subjects.model, rows, subjects.wrt if differentiates else None)
+    wrt = subjects.wrt if MEASURES[measure].differentiates else None
+    return estimator_class(measure, method)(subjects.model, rows, wrt)
 
 
 def _refused(estimator: Estimator) -> tuple[Bools, list[tuple[Bools, str]]]:

@@ -1,7 +1,5 @@
 """What a request is about: its activities and parameters, with names and globs resolved, and each measure's rows."""
 
-import re
-from fnmatch import translate
 from functools import cached_property
 
 import numpy as np
@@ -13,43 +11,20 @@ from sanray.estimators import MEASURES
 from sanray.estimators.support.estimator import RowSet
 from sanray.estimators.support.model import Model
 from sanray.estimators.support.targets import Targets
+from sanray.network.globs import chosen_activities, is_glob, matching
 from sanray.network.model import positions
 from sanray.network.parameters import Cell
 
 
-def _is_glob(text: str) -> bool:
-    return any(mark in text for mark in "*?[")
-
-
-def _matching(pattern: str, names: tuple[str, ...]) -> list[int]:
-    if pattern == "*":
-        return list(range(len(names)))
-    matches = re.compile(translate(pattern)).match
-    return [at for at, name in enumerate(names) if matches(name)]
-
-
 class Subjects:
-    """A name that is exact is never read as a glob. Only rows that come from globs may be left out."""
+    """Only rows that come from globs may be left out."""
 
     def __init__(self, model: Model) -> None:
         self.model, self._request, self._network = model, model.request, model.network
 
     @cached_property
     def _activities(self) -> dict[int, bool]:
-        """Each position, and whether it was named."""
-        place = positions(self._network)
-        found: dict[int, bool] = {}
-        for text in self._request.activities:
-            if text in place:
-                found[place[text]] = True
-                continue
-            matched = _matching(text, self._network.ids) if _is_glob(text) else []
-            if not matched:
-                raise InputError(
-                    f"activities: {self._network.source} has no activity '{text}'.{suggestion(text, place)}"
-                )
-            found |= {position: found.get(position, False) for position in matched}
-        return found
+        return chosen_activities(self._network, self._request.activities)
 
     @cached_property
     def activities(self) -> Ints:
@@ -58,15 +33,15 @@ class Subjects:
     def _globbed(self, pattern: str) -> dict[str, list[Cell]]:
         parameters, ids = self.model.space.parameters, self._network.ids
         shared = tuple(parameters.shared)
-        found = {shared[at]: parameters.cells_of(shared[at]) for at in _matching(pattern, shared)}
+        found = {shared[at]: parameters.cells_of(shared[at]) for at in matching(pattern, shared)}
         of_ids, dot, of_names = ("*.*" if pattern == "*" else pattern).rpartition(".")
         place = positions(self._network)
         columns: dict[int, list[tuple[int, str]]] = {}
-        for position in ([place[of_ids]] if of_ids in place else _matching(of_ids, ids)) if dot else ():
+        for position in ([place[of_ids]] if of_ids in place else matching(of_ids, ids)) if dot else ():
             family = parameters.family[position]
             if family not in columns:
                 names = parameters.names(position)
-                columns[family] = [(column, names[column]) for column in _matching(of_names, names)]
+                columns[family] = [(column, names[column]) for column in matching(of_names, names)]
             for column, name in columns[family]:
                 found[f"{ids[position]}.{name}"] = [(position, column)]
         if not found:
@@ -85,7 +60,7 @@ class Subjects:
         parameters, found, named = self.model.space.parameters, {}, set()
         for text in self._request.wrt:
             id_, _, name = text.rpartition(".")
-            if text in parameters.shared or not _is_glob(name if id_ in positions(self._network) else text):
+            if text in parameters.shared or not is_glob(name if id_ in positions(self._network) else text):
                 found[text] = parameters.cells_of(text)
                 named.add(text)
             else:

@@ -8,6 +8,10 @@ class Measure(NamedTuple):
     keys: tuple[str, ...]  # what its rows run over, slowest first
     methods: dict[str, str]  # each one's class, as module:name; best first, by variance × time
 
+    @property
+    def differentiates(self) -> bool:
+        return any("target" in key for key in self.keys)
+
 
 BIASED = ("fd",)  # never chosen for a bare measure
 OWN_DURATIONS = ("cruciality", "schedule_sensitivity")  # these need each reported activity's own duration

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numba
 from llvmlite import ir
 from numba import types
-from numba.core import event
+from numba.core import cgutils, event
 from numba.extending import intrinsic
 
 from sanray.kernels.cache import cache_folder, fingerprint
@@ -24,6 +24,8 @@ from sanray.kernels.lanes import LANES
 from sanray.kernels.spans import Span, make_span, table_at
 
 Kernel: TypeAlias = Any
+
+CACHE_LINE = 64
 
 _INT64 = ir.IntType(64)
 _OPTIONS = {"error_model": "numpy", "forceinline": True}
@@ -78,16 +80,30 @@ def _unpacker(kinds: list[types.Type]) -> Any:
     return unpack
 
 
+@intrinsic
+def _align_stack(typing: Any) -> Any:
+    """LLVM aligns the registers that it spills only if a variable asks for it. Otherwise they straddle cache lines."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        variable = cgutils.alloca_once(builder, _INT64)
+        variable.align = CACHE_LINE
+        builder.asm(ir.FunctionType(ir.VoidType(), [variable.type]), "", "r", [variable], side_effect=True)
+
+    return types.none(), emit
+
+
 # Templates of entry points. Each copy gets globals of its own, since Numba cannot cache a closure over a kernel.
 _body: Any = None
 _unpack: Any = None
 
 
 def _stage_entry(words: Any) -> None:
+    _align_stack()
     _body(*_unpack(words))
 
 
 def _map_entry(words: Any) -> None:
+    _align_stack()
     tables, rows = _unpack(words)
     for row in range(len(tables)):
         rows[row] = _body(table_at(tables[row]), rows[row])
@@ -124,7 +140,7 @@ class Mapped(NamedTuple):
 
 def _compile(body: Kernel, template: Any, signature: Any, **helpers: Any) -> Any:
     source = body.py_func
-    entry = FunctionType(template.__code__, {"__name__": __name__, "_body": body, "table_at": table_at, **helpers})
+    entry = FunctionType(template.__code__, {**globals(), "_body": body, **helpers})
     entry.__qualname__ = "_".join(
         [
             *source.__module__.split(".")[1:],

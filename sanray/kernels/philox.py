@@ -13,14 +13,14 @@ A 32-bit word sits in the low half of a 64-bit integer or lane, under bits that 
 from typing import Any
 
 from sanray.kernels.compiler import kernel
-from sanray.kernels.lanes import Lanes, Words, fma, to_bits, where
+from sanray.kernels.counters import TOGETHER, any_near_ends, as_rows, counter_range, keys_from
+from sanray.kernels.lanes import Lanes, Words, floor, fma, where
 from sanray.kernels.program import REPLICATION, SCRAMBLING, STREAM
 from sanray.kernels.spans import Counts, Indices, Keys, Rows
-from sanray.kernels.words import LOW_HALF, Shorts, from_unsigned, quarter_of, quarter_range, quarters
 
 _MULTIPLIER_0, _MULTIPLIER_1 = 0xD2511F53, 0xCD9E8D57
 _KEY_STEP_0, _KEY_STEP_1 = 0x9E3779B9, 0xBB67AE85
-_ROUNDS = 10
+_LOW_HALF = 0xFFFFFFFF
 _SCATTER = 0x5851F42D4C957F2D  # odd, so that different scramblings get different keys
 _TAIL = 1 << 20  # words
 
@@ -31,70 +31,66 @@ def _address(seed: int, cursor: Counts) -> tuple[Words, Words, Words, Words]:
     number, stream = cursor[REPLICATION] >> 2, cursor[STREAM]
     seed ^= (cursor[SCRAMBLING] + (stream >> 24 << 32)) * _SCATTER
     # Lanes that differ, if only in bits that mean nothing, stay in vector registers; equal ones are broadcast anew.
-    unequal = quarter_range() << 32
+    unequal = counter_range() << 32
     return (
         unequal + seed,
         unequal + (seed >> 32),
-        quarter_range() + number,
+        counter_range() + number,
         unequal + (number >> 32 & 0xFF | stream << 8),
     )
 
 
 @kernel
+def _round(state: Any) -> Any:
+    key_0, key_1, a, b, c, d = state
+    first, second = (a & _LOW_HALF) * _MULTIPLIER_0, (c & _LOW_HALF) * _MULTIPLIER_1
+    return key_0 + _KEY_STEP_0, key_1 + _KEY_STEP_1, second >> 32 ^ b ^ key_0, second, first >> 32 ^ d ^ key_1, first
+
+
+@kernel
+def _three_rounds(state: Any) -> Any:
+    """Not a loop: unrolled, what activities share is worked out once."""
+    return _round(_round(_round(state)))
+
+
+@kernel
 def _philox(address: tuple[Words, Words, Words, Words], keys: Words) -> tuple[Words, Words]:
-    """The four output words, two to a lane with the earlier on top. Each quarter of the lanes is one activity."""
+    """Nine rounds, and a tenth that leaves the four output words two to a lane, with the earlier on top."""
     key_0, key_1, a, d = address
-    b, c = keys, keys >> 32
-    for _ in range(_ROUNDS - 1):
-        first, second = (a & LOW_HALF) * _MULTIPLIER_0, (c & LOW_HALF) * _MULTIPLIER_1
-        a, b, c, d = second >> 32 ^ (b ^ key_0), second, first >> 32 ^ (d ^ key_1), first
-        key_0, key_1 = key_0 + _KEY_STEP_0, key_1 + _KEY_STEP_1
-    first, second = (a & LOW_HALF) * _MULTIPLIER_0, (c & LOW_HALF) * _MULTIPLIER_1
+    key_0, key_1, a, b, c, d = _three_rounds(_three_rounds(_three_rounds((key_0, key_1, a, keys, keys >> 32, d))))
+    first, second = (a & _LOW_HALF) * _MULTIPLIER_0, (c & _LOW_HALF) * _MULTIPLIER_1
     return second ^ (b ^ key_0) << 32, first ^ (d ^ key_1) << 32
 
 
 @kernel
-def _coarse(words: Shorts) -> Lanes:
-    return fma(from_unsigned(words), 2.0**-32, 2.0**-33)
-
-
-@kernel
-def _in_tail(words: Shorts) -> Any:
-    return words + _TAIL < 2 * _TAIL
-
-
-@kernel
-def uniforms(seed: int, key: Any, cursor: Counts) -> Lanes:
-    """The draws of the activity `key` in the group of replications that `cursor` names."""
-    keys = quarters(key, key, key, key)
-    words = quarter_of(_philox(_address(seed, cursor), keys), 0)
-    if not to_bits(_in_tail(words)):
-        return _coarse(words)
-    more = from_unsigned(quarter_of(_philox(_address(~seed, cursor), keys), 0) >> 12)
-    return where(_in_tail(words), fma(from_unsigned(words), 2.0**-32, fma(more, 2.0**-52, 2.0**-53)), _coarse(words))
+def _refined(u: Lanes, more: Lanes) -> Lanes:
+    finer = fma(floor(more * 2.0**20), 2.0**-52, u - (2.0**-33 - 2.0**-53))
+    return where(abs(u - 0.5) > 0.5 - _TAIL * 2.0**-32, finer, u)
 
 
 @kernel
 def _fill(seed: int, keys: Keys, places: Any, scattered: bool, cursor: Counts, out: Rows) -> None:
     address, last = _address(seed, cursor), len(keys) - 1
-    for row in range(0, len(keys), 4):
-        rows = row, min(row + 1, last), min(row + 2, last), min(row + 3, last)
-        state = _philox(address, quarters(keys[rows[0]], keys[rows[1]], keys[rows[2]], keys[rows[3]]))
-        words = quarter_of(state, 0), quarter_of(state, 1), quarter_of(state, 2), quarter_of(state, 3)
-        for at in range(4):
-            out[places[rows[at]] if scattered else rows[at]] = _coarse(words[at])
-        if to_bits(_in_tail(words[0]) | _in_tail(words[1]) | _in_tail(words[2]) | _in_tail(words[3])):
-            for again in range(row, rows[3] + 1):
-                out[places[again] if scattered else again] = uniforms(seed, keys[again], cursor)
+    for first in range(0, len(keys), TOGETHER):
+        output = _philox(address, keys_from(keys, first))
+        drawn = as_rows(output)
+        for at in range(TOGETHER):
+            row = min(first + at, last)
+            out[places[row] if scattered else row] = drawn[at]
+        if any_near_ends(output, _TAIL):
+            more = as_rows(_philox(_address(~seed, cursor), keys_from(keys, first)))
+            for row in range(first, min(first + TOGETHER, len(keys))):
+                place = places[row] if scattered else row
+                out[place] = _refined(out[place], more[row - first])
 
 
 @kernel
 def fill_uniforms(seed: int, keys: Keys, cursor: Counts, out: Rows) -> None:
-    """out[i] = uniforms(seed, keys[i], cursor)."""
+    """out[i] gets the draws of the activity keys[i], in the group of replications that `cursor` names."""
     _fill(seed, keys, cursor, False, cursor, out)
 
 
 @kernel
 def scatter_uniforms(seed: int, keys: Keys, places: Indices, cursor: Counts, out: Rows) -> None:
-    """out[places[i]] = uniforms(seed, keys[i], cursor)."""
+    """The same, into out[places[i]]."""
     _fill(seed, keys, places, True, cursor, out)

@@ -11,6 +11,7 @@ from numba import types
 
 from sanray.arrays import Floats, Ints
 from sanray.kernels.compiler import (
+    CACHE_LINE,
     Kernel,
     argument_types,
     call_formula,
@@ -29,14 +30,12 @@ LIVE = 2  # the lanes that count, as bits: all but in a last, short group
 SCRAMBLING = 3  # of quasi-random points, which REPLICATION then counts
 STREAM = 4  # 0 with common random numbers, else 1 + the point
 
-_CACHE_LINE = 64
-
 
 def aligned(shape: int | tuple[int, ...], fill: float = 0.0) -> Floats:
     """A float array that starts on a cache line."""
     size = shape if isinstance(shape, int) else int(np.prod(shape))
-    raw = np.zeros(size + _CACHE_LINE // 8)
-    start = -raw.ctypes.data % _CACHE_LINE // 8
+    raw = np.zeros(size + CACHE_LINE // 8)
+    start = -raw.ctypes.data % CACHE_LINE // 8
     array = raw[start : start + size].reshape(shape)
     if fill:
         array.fill(fill)

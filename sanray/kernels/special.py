@@ -4,7 +4,7 @@ import math
 
 from sanray.kernels.coefficients import EXPM1, LOG, SHORT_EXP2, SHORT_LOG
 from sanray.kernels.compiler import kernel
-from sanray.kernels.lanes import Lanes, as_lanes, as_words, fma, maximum, minimum, spread, to_bits, where
+from sanray.kernels.lanes import Lanes, Words, as_lanes, as_words, fma, maximum, minimum, spread, to_bits, where
 from sanray.kernels.polynomials import polynomial
 
 INFINITY = math.inf
@@ -15,26 +15,32 @@ HUGE = 2.0**1023
 _LN2 = 0.6931471805599453
 _LN2_REST = 2.3190468138462996e-17  # ln 2 − _LN2
 _LOG2_E = 1 / _LN2
+_ROOT_TWO = math.sqrt(2)
 _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
 _ONE_BITS = 0x3FF0000000000000
-_FRACTION_BITS = (1 << 52) - 1
+_FRACTION_BITS, _EXPONENT_BITS = (1 << 52) - 1, 0x7FF << 52
 _WHOLE_BITS = 0x4330000000000000  # of 2⁵², whose last place is worth 1
 _ROUNDER = 1.5 * 2.0**52 + 1023  # adding it rounds to a whole number, and leaves that as an exponent in the low bits
 _LEAST_POWER, _MOST_POWER = -708.0, 709.0
 
 
 @kernel
-def _reduce_log(x: Lanes) -> tuple[Lanes, Lanes]:
+def _exponent(bits: Words) -> Lanes:
+    return as_lanes((bits >> 52) | _WHOLE_BITS) - (2.0**52 + 1023)
+
+
+@kernel
+def reduce_log(x: Lanes) -> tuple[Lanes, Lanes]:
     """k and s with x = 2ᵏ (1 + s)/(1 − s), the last factor between √½ and √2."""
     bits = as_words(x) + (_ONE_BITS - _ROOT_HALF_BITS)
     fraction = as_lanes((bits & _FRACTION_BITS) + _ROOT_HALF_BITS)
-    return as_lanes((bits >> 52) | _WHOLE_BITS) - (2.0**52 + 1023), (fraction - 1.0) / (fraction + 1.0)
+    return _exponent(bits), (fraction - 1.0) / (fraction + 1.0)
 
 
 @kernel
 def log_positive(x: Lanes) -> Lanes:
     """ln x, for a finite x of at least TINY. Any other x gives some finite number."""
-    k, s = _reduce_log(x)
+    k, s = reduce_log(x)
     square = s * s
     return fma(s * square, polynomial(square, LOG), fma(k, _LN2, s + s))
 
@@ -51,14 +57,26 @@ def log(x: Lanes) -> Lanes:
 
 
 @kernel
-def to_exponential(u: Lanes) -> Lanes:
-    """−ln(1 − u), for u from 0 up to but not including 1. Bound by throughput, it takes Horner's fewer steps."""
-    rest = 1.0 - u
-    k, s = _reduce_log(rest)
-    square, series = s * s, spread(-LOG[-1])
+def begin_exponential(u: Lanes) -> tuple[Lanes, Lanes]:
+    """k and s with 1 − u = 2ᵏ (1 − s)/(1 + s), the last factor between √½ and √2. A tiny u keeps its digits."""
+    bits = as_words(fma(u, -_ROOT_TWO, _ROOT_TWO))
+    power = as_lanes(bits & _EXPONENT_BITS)
+    short = u - (1.0 - power)
+    return _exponent(bits), short / fma(power, 2.0, -short)
+
+
+@kernel
+def end_exponential(k: Lanes, s: Lanes) -> Lanes:
+    square, series = s * s, spread(LOG[-1])
     for at in range(len(LOG) - 2, -1, -1):
-        series = fma(series, square, -LOG[at])
-    return fma(s, fma(series, square, -2.0), fma(k, -_LN2, u - (1.0 - rest)))
+        series = fma(series, square, LOG[at])
+    return fma(k, -_LN2, s * fma(series, square, 2.0))
+
+
+@kernel
+def to_exponential(u: Lanes) -> Lanes:
+    """−ln(1 − u), for u from 0 up to but not including 1."""
+    return end_exponential(*begin_exponential(u))
 
 
 @kernel
@@ -85,14 +103,24 @@ def expm1(x: Lanes) -> Lanes:
 
 
 @kernel
+def short_log2(k: Lanes, s: Lanes, factor: Lanes) -> Lanes:
+    """factor × log₂ x, from `reduce_log` of x."""
+    square, scaled = s * s, s * (factor * _LOG2_E)
+    return fma(scaled * square, polynomial(square, SHORT_LOG), fma(k, factor, scaled + scaled))
+
+
+@kernel
+def short_exp2(x: Lanes) -> Lanes:
+    rounded = x + _ROUNDER
+    r, power = x - (rounded - _ROUNDER), as_lanes(as_words(rounded) << 52)
+    return fma(polynomial(r, SHORT_EXP2), r * power, power)
+
+
+@kernel
 def short_power(x: Lanes, exponent: Lanes) -> Lanes:
     """x to a power of at most 5, within 4e-11. Both x and the result must lie between TINY and HUGE."""
-    k, s = _reduce_log(x)
-    square, scaled = s * s, s * (exponent * _LOG2_E)
-    twos = fma(scaled * square, polynomial(square, SHORT_LOG), fma(k, exponent, scaled + scaled))
-    rounded = twos + _ROUNDER
-    r, power = twos - (rounded - _ROUNDER), as_lanes(as_words(rounded) << 52)
-    return fma(polynomial(r, SHORT_EXP2), r * power, power)
+    k, s = reduce_log(x)
+    return short_exp2(short_log2(k, s, exponent))
 
 
 @kernel

@@ -4,22 +4,26 @@ A column's sums are taken around its first value, so that a small spread around 
 that is never tallied counts as zeros, which lets estimators skip the many activities that are far from critical.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sanray.kernels.compiler import kernel
 from sanray.kernels.lanes import WIDTH, Lanes, count_bits, fold, from_bits, lane, where
 from sanray.kernels.program import LIVE
 from sanray.kernels.spans import Counts, Table, add_into
 
-# A column's numbers. Each sum is kept in PARTS parts, to be added at the end.
-PARTS = 4
-CENTRE, COUNT, SUM, SQUARES, MAGNITUDE = 0, 1, 4, 8, 12
-COLUMN = 16
+# A column's numbers, which fill one cache line. Each sum is kept in two parts, to be added at the end.
+CENTRE, COUNT, SUM, SQUARES, MAGNITUDE = 0, 1, 2, 4, 6
+COLUMN = 8
 
 
 class Tallies(NamedTuple):
     sums: Table
     cursor: Counts
+
+
+@kernel
+def _in_two(y: Lanes) -> Any:
+    return fold(fold(fold(y)))
 
 
 @kernel
@@ -32,10 +36,10 @@ def tally_lanes(tallies: Tallies, column: int, y: Lanes, bits: int, signed: bool
     sums[at + COUNT] += count_bits(bits)
     chosen = from_bits(bits)
     deviation = where(chosen, y - sums[at + CENTRE], 0.0)
-    add_into(sums, at + SUM, fold(fold(deviation)))
-    add_into(sums, at + SQUARES, fold(fold(deviation * deviation)))
+    add_into(sums, at + SUM, _in_two(deviation))
+    add_into(sums, at + SQUARES, _in_two(deviation * deviation))
     if signed:
-        add_into(sums, at + MAGNITUDE, fold(fold(where(chosen, abs(y), 0.0))))
+        add_into(sums, at + MAGNITUDE, _in_two(where(chosen, abs(y), 0.0)))
 
 
 @kernel
@@ -53,7 +57,7 @@ def tally_hits(tallies: Tallies, column: int, bits: int) -> None:
 
 @kernel
 def _total(sums: Table, at: int) -> float:
-    return (sums[at] + sums[at + 1]) + (sums[at + 2] + sums[at + 3])
+    return sums[at] + sums[at + 1]
 
 
 @kernel

@@ -11,7 +11,6 @@ from numba.extending import intrinsic, models, register_model
 from sanray.kernels.compiler import kernel
 from sanray.kernels.lanes import LANES, WIDTH, WORDS, Lanes, Vector, Words, as_lanes, shuffle
 
-LOW_HALF = 0xFFFFFFFF
 MANTISSA = (1 << 52) - 1
 
 Shorts: TypeAlias = Any  # a uint32 for each replication: half the work of Words
@@ -30,48 +29,8 @@ class _ShortModel(models.PrimitiveModel):
 
 
 _SHORTS = _ShortVector(types.uint32)
-_QUARTER = WIDTH // 4
 _ONE = 0x3FF << 52  # the bits of 1.0
 _MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
-
-
-@intrinsic
-def quarters(typing: Any, first: Any, second: Any, third: Any, fourth: Any) -> Any:
-    """Each integer in a quarter of the lanes."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        four = ir.Constant(Vector(types.uint64, 4).llvm, ir.Undefined)
-        for at, value in enumerate(values):
-            four = builder.insert_element(four, value, ir.IntType(32)(at))
-        return shuffle(builder, four, four, [at // _QUARTER for at in range(WIDTH)])
-
-    return WORDS(*[types.uint64] * 4), emit
-
-
-@intrinsic
-def quarter_range(typing: Any) -> Any:
-    """The lanes 0, 1, ..., WIDTH / 4 − 1, four times."""
-    return WORDS(), lambda *_: ir.Constant(WORDS.llvm, [at % _QUARTER for at in range(WIDTH)])
-
-
-@intrinsic(prefer_literal=True)
-def quarter_of(typing: Any, pair: Any, which: Any) -> Any:
-    """The 32-bit halves, low one first, of one quarter of each of two Words. `which` is a constant."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        halves = ir.VectorType(ir.IntType(32), 2 * WIDTH)
-        first, second = (builder.bitcast(words, halves) for words in cgutils.unpack_tuple(builder, values[0]))
-        start = which.literal_value * 2 * _QUARTER
-        return shuffle(
-            builder, first, second, [side + start + at for side in (0, 2 * WIDTH) for at in range(2 * _QUARTER)]
-        )
-
-    return _SHORTS(pair, which), emit
-
-
-@intrinsic
-def from_unsigned(typing: Any, x: Any) -> Any:
-    return LANES(_SHORTS), lambda context, builder, _, values: builder.uitofp(values[0], LANES.llvm)
 
 
 @intrinsic

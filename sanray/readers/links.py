@@ -19,6 +19,7 @@ _TYPED = re.compile(rf"[\s:(\[]{{0,3}}({_KINDS}|(?<=[0-9])(?:{_ANY_KIND}))\s?({_
 _UNTYPED = re.compile(r"\s?()(\+\s?[0-9.]++\s?(?:%|[^\W\d_]++))$")  # a bare "A-1" or "3+4" is more likely a slip
 _LAGS = re.compile(rf"(?:(?:{_ANY_KIND})\s?|(?=\+))({_LAG})", re.IGNORECASE)
 _UNSIGNED_LAG = re.compile(rf"[\s:](?:{_KINDS})\s[0-9.]++[dhw]?(?:\s|$)", re.IGNORECASE)  # Primavera's "7: SS 2"
+_LINK_ENDING = re.compile(rf"\W|{_KINDS}", re.IGNORECASE)
 _SEPARATOR = re.compile(r"[,;\n|]")
 _COMMA_IN_LAG = re.compile(rf"((?:{_ANY_KIND})\s?[+\-−–]\s?[0-9]++),([0-9]++)(\s?[^\W\d_]*+)", re.IGNORECASE)
 _NO_LETTERS = PLACEHOLDERS | MILESTONES | NOTHING
@@ -53,6 +54,9 @@ class LinkReader:
         if not self._has_separators:  # most cells are plain ids between commas
             with suppress(KeyError):
                 return [self._plain[id_.strip()] for id_ in text.split(",")], []
+            if type(text) is str and self._words_are_plain:  # or between spaces
+                with suppress(KeyError):
+                    return [self._plain[id_] for id_ in text.split()], []
         links: list[Link] = []
         errors: list[CellError] = []
         try:
@@ -193,6 +197,11 @@ class LinkReader:
     @cached_property
     def _has_spaces(self) -> bool:
         return any(" " in id_ for id_ in self._plain)
+
+    @cached_property
+    def _words_are_plain(self) -> bool:
+        """Whether no id could be read as more of the word before it: of its name, or as its link type or lag."""
+        return not self._has_spaces and not any(map(_LINK_ENDING.match, self._plain))
 
     @cached_property
     def _has_short_words(self) -> bool:

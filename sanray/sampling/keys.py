@@ -8,8 +8,6 @@ from numpy.typing import NDArray
 
 KeyArray = NDArray[np.uint64]
 
-_DURATION = "duration"
-
 
 def _digest(text: str) -> bytes:
     return blake2b(text.encode("utf-8", "surrogatepass"), digest_size=8).digest()
@@ -23,11 +21,9 @@ def mix(words: KeyArray) -> KeyArray:
 
 
 def for_purpose(keys: KeyArray, purpose: str) -> KeyArray:
-    """Keys whose draws are independent of those of `keys`, and of other purposes. "duration" changes nothing."""
-    if purpose == _DURATION:
-        return keys
+    """Keys whose draws are independent of those of `keys`, and of other purposes."""
     return mix(keys ^ np.uint64(int.from_bytes(_digest(purpose), "little")))
 
 
-def activity_keys(ids: Iterable[str], purpose: str = _DURATION) -> KeyArray:
-    return for_purpose(np.frombuffer(b"".join(map(_digest, ids)), "<u8").astype(np.uint64), purpose)
+def activity_keys(ids: Iterable[str]) -> KeyArray:
+    return np.frombuffer(b"".join(map(_digest, ids)), "<u8").astype(np.uint64)

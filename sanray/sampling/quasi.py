@@ -42,7 +42,7 @@ class QuasiSampler(Sampler, ABC):
             padded = np.flatnonzero(dimensions < 0).astype(np.int32)
             program.add(scatter_uniforms, self.seed, self.keys[rows][padded], padded, program.cursor, out)
 
-    def prepare(self, stop: int) -> None:
+    def check_size(self, stop: int) -> None:
         if stop > MAX_POINTS:
             raise InputError(
                 f"A scrambling holds at most {MAX_POINTS:,} quasi-random points, and this run needs {stop:,}."

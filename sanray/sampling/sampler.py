@@ -24,5 +24,5 @@ class Sampler:
         """Have `program` write the uniforms of rows[i] to out[i], for each group of replications."""
         program.add(fill_uniforms, self.seed, self.keys[rows], program.cursor, out)
 
-    def prepare(self, stop: int) -> None:
-        """Get every program, built already or not, ready for the points below `stop` of any scrambling."""
+    def check_size(self, stop: int) -> None:
+        """Refuse a run that needs the points below `stop` of a scrambling, if there are not so many."""

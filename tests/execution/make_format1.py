@@ -1,9 +1,8 @@
 """Makes tests/execution/format1, an unfinished run as a user might keep it.
 
-python -m tests.execution.make_format1 [ENGINE_VERSION]
+python -m tests.execution.make_format1 1
 
-Made under the present engine version, it also pins that engine's bits: the test then fails if they change and
-ENGINE_VERSION does not.
+The argument is the engine version that it claims, which the tests take to be an earlier one.
 """
 
 import contextlib
@@ -30,7 +29,7 @@ def stop_in_the_second_point(progress):
 
 if __name__ == "__main__":
     shutil.rmtree(FOLDER, ignore_errors=True)
-    plan.ENGINE_VERSION = int(sys.argv[1]) if sys.argv[1:] else plan.ENGINE_VERSION
+    plan.ENGINE_VERSION = int(sys.argv[1])
     shorten_units(pytest.MonkeyPatch(), 1e-5)
     with contextlib.suppress(KeyboardInterrupt):
         run_study(STUDY, ONE_CORE, FOLDER, stop_in_the_second_point)

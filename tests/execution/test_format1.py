@@ -5,24 +5,21 @@ import shutil
 
 import pytest
 
-from sanray.engine.plan import ENGINE_VERSION
 from sanray.errors import SanrayWarning
 from sanray.execution import stored_study
 from sanray.results import read, read_run
 from tests.execution.make_format1 import FOLDER, STUDY
-from tests.execution.studies import same_bits, undisturbed
+from tests.execution.studies import undisturbed
 
 
-@pytest.mark.filterwarnings("ignore:.*computes differently")
 def test_it_is_read_and_resumed(tmp_path):
     out = shutil.copytree(FOLDER, tmp_path / "out")
     with pytest.warns(SanrayWarning, match="1 of its 2 points"):
         (stored,) = read(out).to_pylist()
-    table = undisturbed(STUDY, out)
+    with pytest.warns(SanrayWarning, match="computes differently"):
+        table = undisturbed(STUDY, out)
     assert table.to_pylist()[0] == stored and table["A_mean"].to_pylist() == [1, 2]
     assert all(abs(row["estimate"] - row["A_mean"]) < 4.5 * row["stderr"] for row in table.to_pylist())
-    if read_run(FOLDER)["engine_versions"] == [ENGINE_VERSION]:
-        assert same_bits(table, undisturbed(stored_study(FOLDER))), "the bits changed: raise ENGINE_VERSION"
 
 
 @pytest.mark.filterwarnings("ignore:.*computes differently")

@@ -6,9 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
+from sanray.kernels.lanes import WIDTH
 from sanray.kernels.laws import beta, gamma
 from sanray.kernels.laws.tail_ratio import TRUSTED
-from sanray.kernels.program import evaluate
+from sanray.kernels.program import call, evaluate
 from tests.laws.cases import ALL_CASES, UNIFORMS, Case, formulae, having
 
 DENSITIES = ("density", "density_slope", "density_curvature")
@@ -42,6 +43,14 @@ def check_against_scipy(case):
 @pytest.mark.parametrize("case", ALL_CASES, ids=str)
 def test_law_matches_scipy(case):
     check_against_scipy(case)
+
+
+@pytest.mark.parametrize("case", having("quantiles", ALL_CASES), ids=str)
+def test_quantiles_in_steps_have_the_bits_of_the_formula(case):
+    u = np.resize(UNIFORMS, (-(-len(UNIFORMS) // WIDTH), WIDTH))
+    rows = u.copy()
+    call(case.law.quantiles, np.full(len(u), case.table.ctypes.data), rows, np.empty_like(u), np.empty_like(u))
+    assert_array_equal(rows.ravel(), case.draws(u.ravel()))
 
 
 def shapes(least, most):

@@ -39,6 +39,8 @@ def read_cell(ids, text):
         (LETTERS, "A FS+1, B (SS+2), DFF", ["AFS+1", "BSS+2", "DFF+0"]),
         (NAMES, "Book  Venue, Cut, drill; Pre-fab SS-1", ["Book venue", "Cut, drill", "Pre-fabSS-1"]),
         ([*NUMBERS, *NAMES], "1FS+1,2", ["1FS+1", "2"]),
+        (["A", "SS"], "A SS", ["ASS+0"]),
+        (["A", "B", "A B"], "A B", ["A B"]),
         (NAMES, "PROCESS", ["PROCESS"]),
         (NAMES, ["Cut, drill", "Design FF"], ["Cut, drill", "DesignFF+0"]),
         (["none", "0"], "none, 0", ["none", "0"]),

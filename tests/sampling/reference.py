@@ -19,7 +19,6 @@ def _collect(sampler, rows, count, first, numbers, stream):
     slot = Slot()
     program = Program(moving=slot)
     sampler.add_stages(program, rows, slot)
-    sampler.prepare(first + count)
     out = np.full((len(numbers), count // WIDTH, len(rows), WIDTH), np.nan)
     for scrambling, block in zip(numbers, out, strict=True):
         program.aim(slot, block)

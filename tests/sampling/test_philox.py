@@ -4,10 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sanray.kernels.compiler import kernel
-from sanray.kernels.philox import uniforms
 from sanray.kernels.program import call, new_rows
-from sanray.kernels.spans import Counts, Keys, Rows
-from sanray.kernels.words import quarters, to_uniforms
+from sanray.kernels.spans import Rows
+from sanray.kernels.words import pack, short_range, to_uniforms
 from sanray.sampling import make_sampler
 from sanray.sampling.keys import activity_keys, for_purpose
 from tests.sampling.reference import LOW, draw, philox, philox_uniforms
@@ -26,13 +25,9 @@ WORDS = st.integers(0, 2**64 - 1)
 
 
 @kernel
-def one_row(seed: int, keys: Keys, cursor: Counts, out: Rows) -> None:
-    out[0] = uniforms(seed, keys[0], cursor)
-
-
-@kernel
 def extremes(out: Rows) -> None:
-    out[0] = to_uniforms(quarters(0, 0, -1, -1))
+    halves = 0 - (short_range() & 1)  # no bits and all bits, in turn
+    out[0] = to_uniforms(pack(halves, halves))
 
 
 @pytest.mark.parametrize(("counter", "key", "output"), KNOWN_ANSWERS)
@@ -57,9 +52,6 @@ def test_matches_the_reference(seed, keys, group, scrambling, stream):
     sampler = make_sampler("mc", seed, keys, None)
     expected = philox_uniforms(seed, keys, 32, 16 * group, scrambling, stream)
     assert np.array_equal(draw(sampler, 32, 16 * group, scrambling, stream), expected)
-    out = new_rows(1)
-    call(one_row, sampler.seed, keys, np.array([16 * group, 0, 0, scrambling, stream]), out)
-    assert np.array_equal(out[0], expected[:16, 0])
 
 
 def test_tails_get_twenty_more_bits():
@@ -94,7 +86,5 @@ def test_keys_depend_on_the_id_and_the_purpose_alone():
     ids = ["a", "A", "a ", "1.10", "1.1", "año", "", "\udc80"]
     keys = activity_keys(ids)
     assert np.array_equal(activity_keys(ids[::-1]), keys[::-1])
-    assert np.array_equal(for_purpose(keys, "duration"), keys)
-    assert np.array_equal(activity_keys(ids, "pilot"), for_purpose(keys, "pilot"))
     assert len({*keys, *for_purpose(keys, "pilot"), *for_purpose(keys, "phantom")}) == 3 * len(ids)
     assert activity_keys([]).shape == (0,)

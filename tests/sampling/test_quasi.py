@@ -179,4 +179,4 @@ def test_one_program_follows_its_cursor(name):
 @both
 def test_too_many_points_are_refused(name):
     with pytest.raises(InputError, match="at most 4,294,967,296"):
-        sampler_of(name, [0]).prepare(MAX_POINTS + 1)
+        sampler_of(name, [0]).check_size(MAX_POINTS + 1)

@@ -2,15 +2,12 @@
 
 import hashlib
 import os
-import platform
 import subprocess
 import sys
 from pathlib import Path
 
-import llvmlite.binding
-import pytest
-
-from sanray.sampling.keys import activity_keys
+from sanray.kernels.counters import TOGETHER
+from sanray.sampling.keys import activity_keys, for_purpose
 from tests.sampling.reference import draw, sampler_of
 
 DIGESTS = {"mc": "e6b5103dbcd55449", "sobol": "c23333cc871228dc", "halton": "5960fad4f94b77e7"}
@@ -27,7 +24,7 @@ def digests():
 
 def test_keys_never_change():
     assert activity_keys(["a1", "año"]).tolist() == [0x1BED30039166659F, 0xAAF94C0275369136]
-    assert activity_keys(["a1"], "pilot").tolist() == [0xF49033219C10A921]
+    assert for_purpose(activity_keys(["a1"]), "pilot").tolist() == [0xF49033219C10A921]
 
 
 def test_draws_never_change():
@@ -39,13 +36,15 @@ def test_draws_never_change():
     assert digests() == DIGESTS
 
 
-@pytest.mark.skipif(
-    platform.machine() != "x86_64" or not llvmlite.binding.get_host_cpu_features().get("avx512f"),
-    reason="only a CPU with AVX-512 is sure to run both kinds of code",
-)
-def test_avx2_gives_the_same_bits(tmp_path):
-    settings = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma", "SANRAY_CACHE_DIR": str(tmp_path)}
-    script = "from tests.sampling.test_stability import digests; print(digests())"
-    root = Path(__file__).parents[2]
-    output = subprocess.check_output([sys.executable, "-c", script], env=os.environ | settings, cwd=root, text=True)
-    assert output.strip() == str(DIGESTS)
+def test_either_width_of_registers_gives_the_same_draws(tmp_path):
+    """The layout that this CPU does not use is compiled for it all the same."""
+    script = f"""
+import numba, unittest.mock
+with unittest.mock.patch.object(numba.config, "CPU_FEATURES", {"+avx512f" if TOGETHER == 2 else ""!r}):
+    from sanray.kernels.counters import TOGETHER
+from tests.sampling.test_stability import digests
+print(TOGETHER, digests())
+"""
+    environment, root = os.environ | {"SANRAY_CACHE_DIR": str(tmp_path)}, Path(__file__).parents[2]
+    output = subprocess.check_output([sys.executable, "-c", script], env=environment, cwd=root, text=True)
+    assert output.strip() == f"{6 - TOGETHER} {DIGESTS}"

@@ -1,6 +1,6 @@
 """A program under construction. Each shared pass joins it when an estimator first asks for the pass's result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from itertools import pairwise
 
@@ -13,7 +13,7 @@ from sanray.kernels.compiler import Mapped, formula_address
 from sanray.kernels.detours import Cells, Detours, backward_with_detours, lay_out_cells
 from sanray.kernels.flows import Choices, Flow, choose_arcs
 from sanray.kernels.lanes import WIDTH
-from sanray.kernels.laws import law_named
+from sanray.kernels.laws import Law, law_named
 from sanray.kernels.passes import (
     Arcs,
     Schedule,
@@ -33,7 +33,7 @@ from sanray.network.space import Fill
 from sanray.sampling import Sampler
 
 ROW_BYTES = 8 * WIDTH
-CHUNK = 128
+CHUNK = 64
 _DENSE = 6
 
 Alter = Callable[[Durations, Ints], Durations]
@@ -136,25 +136,34 @@ class Workspace:
         """The order that puts activities of one family together, and otherwise follows the passes."""
         return np.lexsort((self.model.graph.carrier[positions], self.model.space.reference.family[positions]))
 
-    def add_formula(self, pick: Pick, positions: Ints, rows: Slot | Floats) -> None:
-        """Apply a function of each activity's law to its row, in place. It takes a stage for each run of one family."""
+    def _by_family(self, positions: Ints, rows: Slot | Floats) -> Iterator[tuple[Law, Ints, Slot | Floats]]:
+        """Each run of one family: its law, the addresses of its tables, and its rows."""
         family, tables = self.model.space.reference.family[positions], self.law_tables[positions].astype(np.int64)
         for first, stop in pairwise([0, *(np.diff(family).nonzero()[0] + 1).tolist(), len(positions)]):
             part = rows.after(first * ROW_BYTES) if isinstance(rows, Slot) else rows[first:]
-            self.add(Mapped(pick(law_named(KNOWN_FAMILIES[family[first]].law))), tables[first:stop], part)
+            yield law_named(KNOWN_FAMILIES[family[first]].law), tables[first:stop], part
+
+    def add_formula(self, pick: Pick, positions: Ints, rows: Floats) -> None:
+        """Apply a function of each activity's law to its row, in place."""
+        for law, tables, part in self._by_family(positions, rows):
+            self.add(Mapped(pick(law)), tables, part)
 
     def _draw(self) -> None:
         drawn = (self.model.space.reference.family != FAMILY_CODES["constant"]).nonzero()[0]
         drawn = drawn[self.by_law(drawn)]
         self.row = np.zeros(len(self.model.network), np.int64)  # row 0 holds zeros
-        self.draw_rows = 1
+        self.draw_rows, scratch = 1, (new_rows(CHUNK), new_rows(CHUNK))
         for positions in (drawn[~self.reshaped[drawn]], drawn[self.reshaped[drawn]]):
             self.shared_stages = len(self.program)
             self.row[positions] = self.draw_rows + np.arange(len(positions))
             for chunk in chunks(len(positions)):
                 out = self.draws.after((self.draw_rows + chunk.start) * ROW_BYTES)
                 self.sampler.add_stages(self.program, positions[chunk], out)
-                self.add_formula(lambda law: law.quantile, positions[chunk], out)
+                for law, tables, part in self._by_family(positions[chunk], out):
+                    if law.quantiles:
+                        self.add(law.quantiles, tables, part, *scratch)
+                    else:
+                        self.add(Mapped(law.quantile), tables, part)
             self.draw_rows += len(positions)
 
     def _affine(self, removed: Ints) -> Floats:

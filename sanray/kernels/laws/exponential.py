@@ -4,13 +4,21 @@ from sanray.kernels.compiler import kernel
 from sanray.kernels.lanes import Lanes, maximum, where
 from sanray.kernels.laws.law import Law, WeakDerivative
 from sanray.kernels.laws.parts import phantom_at_draw, phantom_at_zero, unit_weight
-from sanray.kernels.spans import Table
-from sanray.kernels.special import HUGE, clamp, exp, expm1, to_exponential
+from sanray.kernels.spans import Counts, Rows, Table
+from sanray.kernels.special import HUGE, begin_exponential, clamp, end_exponential, exp, expm1, to_exponential
 
 
 @kernel
 def quantile(table: Table, u: Lanes) -> Lanes:
     return to_exponential(u)
+
+
+@kernel
+def quantiles(addresses: Counts, rows: Rows, powers: Rows, _: Rows) -> None:
+    for row in range(len(addresses)):
+        powers[row], rows[row] = begin_exponential(rows[row])
+    for row in range(len(addresses)):
+        rows[row] = end_exponential(powers[row], rows[row])
 
 
 @kernel
@@ -51,6 +59,7 @@ def phantom_one_stage_more(table: Table, z: Lanes, u: Lanes) -> Lanes:
 
 LAW = Law(
     quantile=quantile,
+    quantiles=quantiles,
     cdf=cdf,
     survival=survival,
     density=density,

@@ -34,6 +34,9 @@ class Law:
     cdf: Kernel  # P(Z ≤ z), with a small relative error in the lower tail
     survival: Kernel  # P(Z > z), with a small relative error in the upper tail
     tables: Callable[[Floats], Floats] = _no_table  # the same bits on every CPU; the width is fixed for a law
+    # `quantile` with the same bits, as a stage (tables' addresses, rows, scratch, scratch) that works in place. It
+    # takes the rows through one short step after another, where a CPU would wait on the whole formula's long chain.
+    quantiles: Kernel | None = None
     density: Kernel | None = None  # f, of the continuous part
     density_slope: Kernel | None = None  # f′
     density_curvature: Kernel | None = None  # f″

@@ -15,9 +15,8 @@ from sanray.kernels.compiler import kernel
 from sanray.kernels.lanes import Lanes, Mask, fma, maximum, minimum, spread, to_bits, where
 from sanray.kernels.laws.beta_density import ALPHA, BETA, curvature_factor, edge_logs, has_density, slope_factor
 from sanray.kernels.laws.law import Law
-from sanray.kernels.polynomials import split_polynomial
-from sanray.kernels.spans import Table
-from sanray.kernels.special import clamp, log_positive, short_power
+from sanray.kernels.spans import Counts, Rows, Table, table_at
+from sanray.kernels.special import clamp, log_positive, reduce_log, short_exp2, short_log2, short_power
 
 TERMS = 12
 BEND = 0.7
@@ -63,12 +62,50 @@ def tables(shapes: Floats) -> Floats:
 
 
 @kernel
-def quantile(table: Table, u: Lanes) -> Lanes:
+def _either_side(table: Table, start: int, x: Lanes, upper: Mask) -> Lanes:
+    """Both polynomials are evaluated: choosing their terms lane by lane takes more registers than AVX2 has."""
+    lower, higher = spread(table[start + TERMS - 1]), spread(table[start + 2 * TERMS - 1])
+    for at in range(start + TERMS - 2, start - 1, -1):
+        lower, higher = fma(lower, x, table[at]), fma(higher, x, table[at + TERMS])
+    return where(upper, higher, lower)
+
+
+@kernel
+def _log_root(table: Table, u: Lanes) -> Lanes:
+    """log₂ w."""
     upper = u > table[SPLIT]
-    w = short_power(where(upper, 1.0 - u, u), where(upper, table[BETA_ROOT], table[ALPHA_ROOT]))
-    t = w / fma(w, -BEND, 1.0)
-    from_edge = w * split_polynomial(t - table[MIDDLE], upper, table, P, TERMS)
+    k, s = reduce_log(where(upper, 1.0 - u, u))
+    return short_log2(k, s, where(upper, table[BETA_ROOT], table[ALPHA_ROOT]))
+
+
+@kernel
+def _root(table: Table, log_root: Lanes) -> tuple[Lanes, Lanes]:
+    """w, and t from the middle of its range."""
+    w = short_exp2(log_root)
+    return w, w / fma(w, -BEND, 1.0) - table[MIDDLE]
+
+
+@kernel
+def _from_root(table: Table, u: Lanes, w: Lanes, t: Lanes) -> Lanes:
+    upper = u > table[SPLIT]
+    from_edge = w * _either_side(table, P, t, upper)
     return where(upper, 1.0 - from_edge, from_edge)
+
+
+@kernel
+def quantile(table: Table, u: Lanes) -> Lanes:
+    w, t = _root(table, _log_root(table, u))
+    return _from_root(table, u, w, t)
+
+
+@kernel
+def quantiles(addresses: Counts, rows: Rows, roots: Rows, places: Rows) -> None:
+    for row in range(len(addresses)):
+        roots[row] = _log_root(table_at(addresses[row]), rows[row])
+    for row in range(len(addresses)):
+        roots[row], places[row] = _root(table_at(addresses[row]), roots[row])
+    for row in range(len(addresses)):
+        rows[row] = _from_root(table_at(addresses[row]), rows[row], roots[row], places[row])
 
 
 @kernel
@@ -84,7 +121,7 @@ def _nearer_tail(table: Table, z: Lanes) -> Lanes:
     if not to_bits(inside):
         return spread(0.0)
     upper, x, power = _side(table, z)
-    return where(inside, short_power(x, power) * split_polynomial(x - 0.25, upper, table, H, TERMS), 0.0)
+    return where(inside, short_power(x, power) * _either_side(table, H, x - 0.25, upper), 0.0)
 
 
 @kernel
@@ -136,8 +173,8 @@ def shape_score(table: Table, z: Lanes) -> Lanes:
 def shape_slope(table: Table, z: Lanes) -> Lanes:
     """−(∂F/∂α)/f, with β = 6 − α."""
     upper, x, power = _side(table, z)
-    ratio = split_polynomial(x - 0.25, upper, table, H, TERMS)
-    moved = fma(log_positive(x), ratio, split_polynomial(x - 0.25, upper, table, H_BY_SHAPE, TERMS))
+    ratio = _either_side(table, H, x - 0.25, upper)
+    moved = fma(log_positive(x), ratio, _either_side(table, H_BY_SHAPE, x - 0.25, upper))
     return moved * x * short_power(1.0 - x, power - 5.0) * (-1.0 / table[HEIGHT])
 
 
@@ -153,6 +190,7 @@ def excess_by_shape(table: Table, z: Lanes) -> Lanes:
 
 LAW = Law(
     quantile=quantile,
+    quantiles=quantiles,
     cdf=cdf,
     survival=survival,
     tables=tables,

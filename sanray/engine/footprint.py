@@ -1,0 +1,53 @@
+"""What a plan will take in memory and time. It is modelled, never measured, since block boundaries follow from it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sanray.errors import InputError
+from sanray.estimators.support.estimator import Estimator
+from sanray.estimators.support.model import Model
+from sanray.kernels.histogram import BINS
+from sanray.kernels.lanes import WIDTH
+
+_SECTIONS, _SECTIONS_OF_MANY, _MANY_COLUMNS = 32, 16, 50_000
+_LARGEST_STATE = 2 << 30  # bytes for one point
+_CHUNK_BYTES = 1 << 26  # for the points that run together
+_DRAW_NANOSECONDS = {"constant": 0.0, "exponential": 1.5, "uniform": 1.0, "two_point": 1.0, "beta": 8.0, "gamma": 8.0}
+
+
+class Footprint(NamedTuple):
+    sections: int  # of each block
+    partial_bytes: int  # of one point's statistics
+    points_together: int
+    cost: float  # seconds for a replication
+    point_cost: float  # seconds for a point besides
+
+
+def _sections(model: Model, estimators: Sequence[Estimator], columns: int) -> int:
+    if model.request.sampler != "mc":
+        return model.request.options.scramblings
+    if not any(estimator.sectioned for estimator in estimators):
+        return 1
+    return _SECTIONS if columns <= _MANY_COLUMNS else _SECTIONS_OF_MANY
+
+
+def footprint(model: Model, estimators: Sequence[Estimator], rows: int) -> Footprint:
+    columns, arcs = sum(estimator.columns for estimator in estimators), model.graph.arcs
+    sections = _sections(model, estimators, columns)
+    counted_apart = sections if model.request.sampler != "mc" else 1
+    histogram = any(estimator.histogram for estimator in estimators) * BINS * (2 + counted_apart)
+    partial_bytes = 8 * (3 * sections * columns + histogram + 100)
+    if partial_bytes > _LARGEST_STATE:
+        raise InputError(
+            f"These measures would keep {partial_bytes / 2**30:.1f} GB of statistics for each point, and "
+            f"the limit is {_LARGEST_STATE >> 30} GB. Narrow `activities`, `wrt`, `times` or `levels`."
+        )
+    pilot_size = max(estimator.pilot_size for estimator in estimators)
+    pilot_bytes = pilot_size * (24 + 2 * arcs // WIDTH * any(estimator.pilot_paths for estimator in estimators))
+    together = max(_CHUNK_BYTES // (8 * partial_bytes + pilot_bytes + 1000 * int(model.space.swept.sum())), 1)
+
+    draws = model.space.reference.of_family(lambda family: _DRAW_NANOSECONDS.get(family.name, 3.0)).sum()
+    forward = 1e-9 * (float(draws) + 0.4 * arcs + 3)
+    cost = forward + 1e-9 * sum(estimator.cost for estimator in estimators)
+    point_cost = 5e-5 * sections + forward * pilot_size + 1e-8 * partial_bytes + 3e-7 * rows
+    return Footprint(sections, partial_bytes, together, cost, point_cost)
