@@ -28,7 +28,7 @@ def _disagreement(table, theirs):
     return worst
 
 
-def _compare(name, rows, network, n, peer_n, rounds=3, **keywords):
+def _compare(name, rows, network, n, peer_n, rounds=7, **keywords):
     """Print one line, and return the peer's seconds for each replication and its answers."""
 
     def peer():
@@ -54,17 +54,17 @@ def _compare(name, rows, network, n, peer_n, rounds=3, **keywords):
 def _on_exponential_arcs(settings, peers):
     rows = exponential_arcs(1000)
     for name, n in peers.items():
-        _compare(name, rows, sanray.load(rows), settings.size(1_000_000), settings.size(n), **HEADLINE)
+        _compare(name, rows, sanray.load(rows), settings.size(500_000), settings.size(n), **HEADLINE)
 
 
 def numpy(settings):
     """1,000 exponential arcs: the mean, every criticality and every IPA gradient"""
-    _on_exponential_arcs(settings, {"numpy": 250_000, "numpy-plain": 100_000})
+    _on_exponential_arcs(settings, {"numpy": 100_000, "numpy-plain": 70_000})
 
 
 def others(settings):
     """the same work; mc-dagprop gives completion times only"""
-    _on_exponential_arcs(settings, {"mc-dagprop": 50_000, "simopt": 1000})
+    _on_exponential_arcs(settings, {"mc-dagprop": 30_000, "simopt": 1000})
 
 
 def _pert_rows(network):
@@ -102,6 +102,6 @@ def pert(settings):
         for method in ("criticality/indicator", "criticality"):
             print(f"{name}, {method}")
             sizes, measures = (settings.size(500_000), settings.size(50_000)), ["mean", "quantile", method]
-            found = _compare("pmcontrols", _pert_rows(network), network, *sizes, rounds=2, measures=measures)
+            found = _compare("pmcontrols", _pert_rows(network), network, *sizes, measures=measures)
         if found and name == "j1201_1.sm":
             _time_to_precision(network, *found)

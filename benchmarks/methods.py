@@ -35,7 +35,7 @@ def _inefficiencies(settings, network, measure, wrt):
         except InputError:
             continue
         n = settings.size(20_000_000 // len(network))
-        [(seconds, table)] = side_by_side([lambda request=request, n=n: estimate(network, n=n, **request)], 2)
+        [(seconds, table)] = side_by_side([lambda request=request, n=n: estimate(network, n=n, **request)], 3)
         found[method] = seconds * np.mean(table["variance"])
     return {method: value / min(found.values()) for method, value in found.items() if min(found.values()) > 0}
 

@@ -38,7 +38,7 @@ def costs(settings):
         partial(estimate, sanray.load(exponential_arcs(arcs)), n=settings.size(n), **HEADLINE)
         for arcs, n in sizes.items()
     ]
-    each = [seconds / arcs for arcs, (seconds, _) in zip(sizes, side_by_side(runs, 2), strict=True)]
+    each = [seconds / arcs for arcs, (seconds, _) in zip(sizes, side_by_side(runs, 3), strict=True)]
     for (arcs, n), seconds in zip(sizes.items(), each, strict=True):
         print(f"{arcs:>7,} arcs, n = {settings.size(n):>9,}: {seconds * 1e9:.2f} ns an arc, {seconds / each[0]:.2f} ×")
 
@@ -54,7 +54,7 @@ def sweeps(settings):
             return seconds / points / n, table
 
         alone = partial(estimate, network, n=n, **HEADLINE)
-        (own, _), (shared, _) = side_by_side([lambda alone=alone: side_by_side([alone], 5)[0], sweep], 1)
+        (own, _), (shared, _) = side_by_side([lambda alone=alone: side_by_side([alone], 5)[0], sweep], 2)
         print(f"n = {n:,}: {shared * n * 1e3:.1f} ms for a point, {own * n * 1e3:.1f} ms alone: {shared / own:.2f}")
 
 
@@ -93,6 +93,6 @@ def growth(settings):
                 for network, time in zip(pair, medians, strict=True)
             ]
             runs[0]()
-            (first, _), (second, _) = side_by_side(runs, 1)
+            (first, _), (second, _) = side_by_side(runs, 3)
             ratios.append(second / first)
         print(f"{measure:26}" + "".join(f"{ratio:8.1f}" for ratio in ratios))

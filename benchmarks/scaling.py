@@ -2,12 +2,13 @@
 
     python benchmarks/scaling.py [actors] [grids] [driver] [--scale 0.1]
 
-It takes about four minutes, and needs Linux and two idle cores. Each run is a new process, timed from its start.
+It takes about a quarter of an hour, and needs Linux and two idle cores. Each run is a new process, timed from its start.
 """
 
 import argparse
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -15,6 +16,7 @@ import time
 from pathlib import Path
 
 NETWORK = {"name": "layered", "layers": 10, "width": 5}
+ROUNDS = 5  # on a shared host, one run of a minute may be a fifth slower than the next
 
 
 def start(**settings):
@@ -99,13 +101,17 @@ def actors(scale):
     measure(cluster="inline", workers=1, shape=[2], n=1000)  # compiles
     seconds = max(run["seconds"] - run["first_worker"] for run in two_separate_runs(points, trial))
     n = int(trial * 60 * scale / seconds)
-    separate = two_separate_runs(points, n)
-    pooled = measure(cluster="local", workers=2, shape=[points], n=n)
-    whole = sum(0.5 / run["seconds"] for run in separate)
     print(f"Two actors against two separate one-core runs: {points} points, n = {n:,}")
-    print(f"  separate runs {1 / whole:.1f} s, two actors {pooled['seconds']:.1f} s")
-    print(f"  the first actor was ready after {pooled['first_worker']:.1f} s")
-    print(f"  throughput, with Ray's start and end: {1 / pooled['seconds'] / whole:.1%}")
+    rounds = []
+    for _ in range(ROUNDS):
+        separate = statistics.harmonic_mean([run["seconds"] for run in two_separate_runs(points, n)])
+        pooled = measure(cluster="local", workers=2, shape=[points], n=n)
+        rounds.append(separate / pooled["seconds"])
+        print(
+            f"  separate runs {separate:.1f} s, two actors {pooled['seconds']:.1f} s: {rounds[-1]:.1%}; "
+            f"the first actor was ready after {pooled['first_worker']:.1f} s"
+        )
+    print(f"  median throughput, with Ray's start and end: {statistics.median(rounds):.1%}")
 
 
 def grids(scale):

@@ -68,7 +68,7 @@ def estimate(network, **keywords):
     return seconds / table["n"][0].as_py(), table
 
 
-def side_by_side(actions, rounds=3):
+def side_by_side(actions, rounds=7):
     """The best (seconds, result) of each action. They take turns, so that a slow spell of the machine hits them all."""
     results = [[action() for action in actions] for _ in range(rounds)]
     return [min(turns, key=lambda turn: turn[0]) for turns in zip(*results, strict=True)]

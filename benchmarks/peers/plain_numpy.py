@@ -4,7 +4,7 @@ import time
 from typing import Any
 
 import numpy as np
-from protocol import Job, from_sample, from_sums, numbered_arcs, serve
+from protocol import Job, from_tallies, numbered_arcs, serve
 
 BATCH = 4096
 
@@ -32,16 +32,7 @@ def simulate(job: Job) -> dict[str, Any]:
         draws *= critical
         completion[:] = times[-1]
         sums += np.count_nonzero(critical, axis=1), draws.sum(axis=1), np.einsum("ij,ij->i", draws, draws)
-    seconds = time.perf_counter() - began
-
-    n, (hits, total, squares) = completions.size, sums
-    return {
-        "seconds": seconds,
-        "n": n,
-        "mean": from_sample(completions.ravel()),
-        "criticality": from_sums(hits, hits, n),
-        "mean_gradient": from_sums(total, squares, n),
-    }
+    return from_tallies(time.perf_counter() - began, completions, sums)
 
 
 if __name__ == "__main__":

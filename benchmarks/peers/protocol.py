@@ -61,5 +61,17 @@ def from_sums(total: np.ndarray, squares: np.ndarray, n: int) -> dict[str, Any]:
     return estimate(total / n, (squares - total**2 / n) / (n - 1), n)
 
 
+def from_tallies(seconds: float, completions: np.ndarray, sums: np.ndarray) -> dict[str, Any]:
+    """The answer of a NumPy version. `sums` holds each arc's hits, gradients and squared gradients."""
+    n, (hits, total, squares) = completions.size, sums
+    return {
+        "seconds": seconds,
+        "n": n,
+        "mean": from_sample(completions.ravel()),
+        "criticality": from_sums(hits, hits, n),
+        "mean_gradient": from_sums(total, squares, n),
+    }
+
+
 def serve(simulate: Callable[[Job], dict[str, Any]]) -> None:
     json.dump(simulate(json.load(sys.stdin)), sys.stdout)
