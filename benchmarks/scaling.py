@@ -2,7 +2,7 @@
 
     python benchmarks/scaling.py [actors] [grids] [driver] [--scale 0.1]
 
-It takes about a quarter of an hour, and needs Linux and two idle cores. Each run is a new process, timed from its start.
+It takes about twelve minutes, and needs Linux and two idle cores. Each run is a new process, timed from its start.
 """
 
 import argparse

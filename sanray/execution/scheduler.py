@@ -19,6 +19,7 @@ LONGEST_UNIT_SECONDS = 4.0
 SHORTEST_UNIT_SECONDS = 0.02
 ATTEMPTS = 4
 MOST_FAILED_POINTS = 3
+_NEGLIGIBLE_SHARE = 0.01  # of a run: waiting so long for the last unit costs less than points that share no draws
 _UNITS_A_SECOND = 250  # with more workers than this units grow, to leave the driver time to spare
 
 log = logging.getLogger("sanray")
@@ -89,9 +90,10 @@ class Scheduler:
         return None
 
     def _sizes(self, workers: int) -> Sizes:
-        """Units shrink towards the end, so that the workers finish together."""
+        """Units shrink towards the end, so that the workers finish together, but not so far that it gains nothing."""
         share = LONGEST_UNIT_SECONDS if workers == 1 else (self.seconds_left - self._flying_seconds) / (2 * workers)
-        longest = min(max(share, SHORTEST_UNIT_SECONDS), LONGEST_UNIT_SECONDS)
+        negligible = min(_NEGLIGIBLE_SHARE * self._workload.seconds / workers, UNIT_SECONDS)
+        longest = min(max(share, negligible, SHORTEST_UNIT_SECONDS), LONGEST_UNIT_SECONDS)
         return Sizes(min(longest, UNIT_SECONDS * max(1.0, workers / _UNITS_A_SECOND)), longest)
 
     def _next_new(self, workers: int) -> Ticket | None:

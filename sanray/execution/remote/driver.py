@@ -63,6 +63,7 @@ def main(descriptor: str, mode: str, place: str, cpus: str = "0") -> None:
     doing = "Ray did not start" if local else f"Cannot join the Ray cluster at {place}"
     try:
         if local:
+            head.leave_out_services()
             head.start(place, int(cpus))
         else:
             _join(place)
