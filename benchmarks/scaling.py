@@ -2,7 +2,7 @@
 
     python benchmarks/scaling.py [actors] [grids] [driver] [--scale 0.1]
 
-It takes about twelve minutes, and needs Linux and two idle cores. Each run is a new process, timed from its start.
+It takes about twenty minutes, and needs Linux and two idle cores. Each run is a new process, timed from its start.
 """
 
 import argparse
@@ -16,7 +16,7 @@ import time
 from pathlib import Path
 
 NETWORK = {"name": "layered", "layers": 10, "width": 5}
-ROUNDS = 5  # on a shared host, one run of a minute may be a fifth slower than the next
+ROUNDS = 9  # on a shared host, one run of a minute may be a fifth slower than the next
 
 
 def start(**settings):
@@ -106,12 +106,14 @@ def actors(scale):
     for _ in range(ROUNDS):
         separate = statistics.harmonic_mean([run["seconds"] for run in two_separate_runs(points, n)])
         pooled = measure(cluster="local", workers=2, shape=[points], n=n)
-        rounds.append(separate / pooled["seconds"])
+        rounds.append((separate, pooled["seconds"]))
         print(
-            f"  separate runs {separate:.1f} s, two actors {pooled['seconds']:.1f} s: {rounds[-1]:.1%}; "
+            f"  separate runs {separate:.1f} s, two actors {pooled['seconds']:.1f} s; "
             f"the first actor was ready after {pooled['first_worker']:.1f} s"
         )
-    print(f"  median throughput, with Ray's start and end: {statistics.median(rounds):.1%}")
+    for name, summary in (("best", min), ("median", statistics.median)):
+        separate, pooled = map(summary, zip(*rounds, strict=True))
+        print(f"  throughput with Ray's start and end, from each side's {name} time: {separate / pooled:.1%}")
 
 
 def grids(scale):
@@ -147,6 +149,7 @@ def main():
     parser.add_argument("--scale", type=float, default=1.0, help="below 1 for a quick trial")
     parser.add_argument("--run", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
+    sys.stdout.reconfigure(line_buffering=True)
     if arguments.run:
         run(**json.loads(arguments.run))
         return
