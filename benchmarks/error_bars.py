@@ -50,7 +50,7 @@ def methods(runs):
     def cell(rows):
         if not coverages(rows):
             return "exact"
-        return percent(np.mean(coverages(rows))) + "*" * bool(reliable_share(rows) < 0.5)
+        return percent(np.mean(coverages(rows))) + "†" * bool(reliable_share(rows) < 0.5)
 
     lines = [[f"`{name}`", *(cell(size[name]) for size in found)] for name in METHODS]
     show(["Method", *(f"`{sampler}` {n:,}" for sampler, n in METHOD_SIZES)], lines)

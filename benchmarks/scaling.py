@@ -2,7 +2,7 @@
 
     python benchmarks/scaling.py [actors] [grids] [driver] [--scale 0.1]
 
-It takes about twenty minutes, and needs Linux and two idle cores. Each run is a new process, timed from its start.
+It takes about twelve minutes, and needs Linux and two idle cores. Each run is a new process, timed from its start.
 """
 
 import argparse
@@ -15,8 +15,10 @@ import tempfile
 import time
 from pathlib import Path
 
+from turns import in_turns
+
 NETWORK = {"name": "layered", "layers": 10, "width": 5}
-ROUNDS = 9  # on a shared host, one run of a minute may be a fifth slower than the next
+ROUNDS = 5
 
 
 def start(**settings):
@@ -92,28 +94,29 @@ def run(started, cluster, workers, shape, n, network=NETWORK, unit_seconds=None,
     print(json.dumps(figures))
 
 
-def two_separate_runs(points, n):
-    return [finish(run) for run in [start(cluster="inline", workers=1, shape=[points // 2], n=n) for _ in range(2)]]
+def start_separately(points, n):
+    return [start(cluster="inline", workers=1, shape=[points // 2], n=n) for _ in range(2)]
 
 
 def actors(scale):
     points, trial = 240, 200_000
     measure(cluster="inline", workers=1, shape=[2], n=1000)  # compiles
-    seconds = max(run["seconds"] - run["first_worker"] for run in two_separate_runs(points, trial))
+    seconds = max(run["seconds"] - run["first_worker"] for run in map(finish, start_separately(points, trial)))
     n = int(trial * 60 * scale / seconds)
-    print(f"Two actors against two separate one-core runs: {points} points, n = {n:,}")
-    rounds = []
+    print(f"Two actors against two separate one-core runs, in turns: {points} points, n = {n:,}")
+    ratios = []
     for _ in range(ROUNDS):
-        separate = statistics.harmonic_mean([run["seconds"] for run in two_separate_runs(points, n)])
-        pooled = measure(cluster="local", workers=2, shape=[points], n=n)
-        rounds.append((separate, pooled["seconds"]))
-        print(
-            f"  separate runs {separate:.1f} s, two actors {pooled['seconds']:.1f} s; "
-            f"the first actor was ready after {pooled['first_worker']:.1f} s"
+        sides = in_turns(
+            lambda: start_separately(points, n), lambda: [start(cluster="local", workers=2, shape=[points], n=n)]
         )
-    for name, summary in (("best", min), ("median", statistics.median)):
-        separate, pooled = map(summary, zip(*rounds, strict=True))
-        print(f"  throughput with Ray's start and end, from each side's {name} time: {separate / pooled:.1%}")
+        *_, figures = [finish(process) for side in sides for process in side]
+        separate, pooled = (statistics.harmonic_mean(list(side.values())) for side in sides)
+        ratios.append(separate / pooled)
+        print(
+            f"  separate runs {separate:.1f} s, two actors {pooled:.1f} s: {ratios[-1]:.1%}; "
+            f"the first actor was ready after {figures['first_worker']:.1f} s"
+        )
+    print(f"  median throughput, with Ray's start and end: {statistics.median(ratios):.1%}")
 
 
 def grids(scale):
