@@ -19,7 +19,7 @@ _TYPED = re.compile(rf"[\s:(\[]{{0,3}}({_KINDS}|(?<=[0-9])(?:{_ANY_KIND}))\s?({_
 _UNTYPED = re.compile(r"\s?()(\+\s?[0-9.]++\s?(?:%|[^\W\d_]++))$")  # a bare "A-1" or "3+4" is more likely a slip
 _LAGS = re.compile(rf"(?:(?:{_ANY_KIND})\s?|(?=\+))({_LAG})", re.IGNORECASE)
 _UNSIGNED_LAG = re.compile(rf"[\s:](?:{_KINDS})\s[0-9.]++[dhw]?(?:\s|$)", re.IGNORECASE)  # Primavera's "7: SS 2"
-_LINK_ENDING = re.compile(rf"\W|{_KINDS}", re.IGNORECASE)
+_PART_OF_LINK = re.compile(rf"^(?:\W|{_KINDS})|[+\-−–]$|\+[0-9.]|(?:{_ANY_KIND})[+\-−–][0-9.]+$", re.IGNORECASE)
 _SEPARATOR = re.compile(r"[,;\n|]")
 _COMMA_IN_LAG = re.compile(rf"((?:{_ANY_KIND})\s?[+\-−–]\s?[0-9]++),([0-9]++)(\s?[^\W\d_]*+)", re.IGNORECASE)
 _NO_LETTERS = PLACEHOLDERS | MILESTONES | NOTHING
@@ -138,7 +138,7 @@ class LinkReader:
     def _words(self, piece: str) -> list[str]:
         """Split at spaces, but for those inside a link such as "3 FS + 2 days"."""
         words: list[str] = []
-        for word in re.sub(r"[&/]", " ", piece).split():
+        for word in self._split(piece):
             last = words[-1][-30:] if words else ""
             typed = re.search(rf"(?i)({_ANY_KIND})([+\-−–][0-9.\0]*)?$", last)
             belongs = re.match(rf"(?i)({_KINDS})($|[+\-−–])", word) or (
@@ -149,6 +149,14 @@ class LinkReader:
             else:
                 words.append(word)
         return words
+
+    def _split(self, piece: str) -> Iterator[str]:
+        """At spaces, and at "&" and "/" unless they are inside an id such as "R&D"."""
+        for word in piece.split():
+            if len(word) < 2000 and any(map(self._id, (word, _TYPED.sub("", word), _UNTYPED.sub("", word)))):
+                yield word
+            else:
+                yield from filter(None, re.split("[&/]", word))
 
     def _single(self, piece: str) -> Link | None:
         if id_ := self._id(piece):
@@ -200,8 +208,8 @@ class LinkReader:
 
     @cached_property
     def _words_are_plain(self) -> bool:
-        """Whether no id could be read as more of the word before it: of its name, or as its link type or lag."""
-        return not self._has_spaces and not any(map(_LINK_ENDING.match, self._plain))
+        """Whether no id could be read as a part of a longer name, or of a link with a type or a lag."""
+        return not self._has_spaces and not any(map(_PART_OF_LINK.search, self._plain))
 
     @cached_property
     def _has_short_words(self) -> bool:
