@@ -28,7 +28,7 @@ def _disagreement(table, theirs):
     return worst
 
 
-def _compare(name, rows, network, n, peer_n, rounds=7, **keywords):
+def _compare(name, rows, network, n, peer_n, **keywords):
     """Print one line, and return the peer's seconds for each replication and its answers."""
 
     def peer():
@@ -37,7 +37,7 @@ def _compare(name, rows, network, n, peer_n, rounds=7, **keywords):
 
     estimate(network, n=256, **keywords)
     try:
-        (ours, table), (theirs, answers) = side_by_side([lambda: estimate(network, n=n, **keywords), peer], rounds)
+        (ours, table), (theirs, answers) = side_by_side([lambda: estimate(network, n=n, **keywords), peer])
     except PeerUnavailable as reason:
         print(f"{name}: skipped. {reason}")
         return None

@@ -60,4 +60,4 @@ def in_turns(*starts):
     finally:
         for side in sides:
             side.signal(signal.SIGCONT)
-    return [{process: side.seconds[process] for process in side.processes} for side in sides]
+    return [side.seconds for side in sides]
