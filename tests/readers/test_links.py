@@ -54,6 +54,11 @@ def test_cells(ids, text, expected):
     assert read_cell(ids, text) == expected
 
 
+@pytest.mark.parametrize(("ids", "text"), [(["A", "A+", "2d"], "A+ 2d"), (["3", "3FS+2", "d"], "3FS+2 d")])
+def test_an_unrelated_id_does_not_change_how_a_cell_is_read(ids, text):
+    assert read_cell(ids, text) == read_cell([*ids, "SS1"], text)
+
+
 @pytest.mark.parametrize(
     ("ids", "text", "message"),
     [
