@@ -2,7 +2,7 @@
 
     python benchmarks/scaling.py [actors] [grids] [driver] [--scale 0.1]
 
-It takes about twelve minutes, and needs Linux and two idle cores. Each run is a new process, timed from its start.
+It takes about half an hour, and needs Linux and two idle cores. Each run is a new process, timed from its start.
 """
 
 import argparse
@@ -18,7 +18,8 @@ from pathlib import Path
 from turns import in_turns
 
 NETWORK = {"name": "layered", "layers": 10, "width": 5}
-ROUNDS = 5
+ROUNDS = 10
+JOB_SECONDS = 60
 
 
 def start(**settings):
@@ -102,20 +103,22 @@ def actors(scale):
     points, trial = 240, 200_000
     measure(cluster="inline", workers=1, shape=[2], n=1000)  # compiles
     seconds = max(run["seconds"] - run["first_worker"] for run in map(finish, start_separately(points, trial)))
-    n = int(trial * 60 * scale / seconds)
-    print(f"Two actors against two separate one-core runs, in turns: {points} points, n = {n:,}")
+    n = int(trial * JOB_SECONDS * scale / seconds)
+    print(f"Two actors against two separate one-core runs, in turns: {points} points")
     ratios = []
     for _ in range(ROUNDS):
         sides = in_turns(
-            lambda: start_separately(points, n), lambda: [start(cluster="local", workers=2, shape=[points], n=n)]
+            lambda n=n: start_separately(points, n),
+            lambda n=n: [start(cluster="local", workers=2, shape=[points], n=n)],
         )
         *_, figures = [finish(process) for side in sides for process in side]
         separate, pooled = (statistics.harmonic_mean(list(side.values())) for side in sides)
         ratios.append(separate / pooled)
         print(
-            f"  separate runs {separate:.1f} s, two actors {pooled:.1f} s: {ratios[-1]:.1%}; "
+            f"  n = {n:,}: separate runs {separate:.1f} s, two actors {pooled:.1f} s: {ratios[-1]:.1%}; "
             f"the first actor was ready after {figures['first_worker']:.1f} s"
         )
+        n = int(n * JOB_SECONDS * scale / separate)  # the machine's speed drifts, and the trial is rough
     print(f"  median throughput, with Ray's start and end: {statistics.median(ratios):.1%}")
 
 
