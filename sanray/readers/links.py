@@ -153,10 +153,12 @@ class LinkReader:
     def _split(self, piece: str) -> Iterator[str]:
         """At spaces, and at "&" and "/" unless they are inside an id such as "R&D"."""
         for word in piece.split():
-            if len(word) < 2000 and any(map(self._id, (word, _TYPED.sub("", word), _UNTYPED.sub("", word)))):
+            parts = re.split("[&/]", word)
+            could_be_one = len(parts) > 1 and len(word) < 2000
+            if could_be_one and any(map(self._id, (word, _TYPED.sub("", word), _UNTYPED.sub("", word)))):
                 yield word
             else:
-                yield from filter(None, re.split("[&/]", word))
+                yield from filter(None, parts)
 
     def _single(self, piece: str) -> Link | None:
         if id_ := self._id(piece):
