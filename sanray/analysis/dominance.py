@@ -23,6 +23,11 @@ _ALIKE = 1.25  # and its standard deviation is within this factor of the leader'
 _FEWEST_FOR_EXTREMES = 4
 
 
+def _dot(x: Floats, y: Floats) -> float:
+    """BLAS adds in an order that depends on the CPU."""
+    return float((x * y).sum())
+
+
 class Path(NamedTuple):
     arcs: Ints
     mean: float
@@ -50,7 +55,7 @@ class Dominance:
         near = schedule.arc_floats <= _NEAR * self.leader.sd
         self._log_near_paths, shares = walker.shares(near)
         shares = shares[self._graph.carrier]
-        self._near_variance, shared = float(shares @ self._variance), float(shares**2 @ self._variance)
+        self._near_variance, shared = _dot(shares, self._variance), _dot(shares**2, self._variance)
         # The reciprocal of the mean correlation between two of the near paths: K for K that share nothing.
         self.independent_paths = max(1, round(self._near_variance / shared)) if shared > 0 else 1
 
@@ -64,11 +69,11 @@ class Dominance:
         own, lag = self._coefficients(arcs), float(self._graph.lag[arcs].sum())
         sign = self._schedule.sign
         lead, lag_lead = sign * (self._leading - own), sign * (self._leading_lag - lag)
-        spread = math.sqrt(lead**2 @ self._variance)
-        least_lead = lag_lead + lead[lead > 0] @ self._low[lead > 0] + lead[lead < 0] @ self._high[lead < 0]
+        spread = math.sqrt(_dot(lead**2, self._variance))
+        least_lead = lag_lead + _dot(lead[lead != 0], np.where(lead > 0, self._low, self._high)[lead != 0])
         certain = spread == 0 or least_lead >= 0
-        chance = 1.0 if certain else NormalDist().cdf((lag_lead + float(lead @ self._schedule.means)) / spread)
-        return Path(arcs, lag + float(own @ self._schedule.means), float(own**2 @ self._variance), chance)
+        chance = 1.0 if certain else NormalDist().cdf((lag_lead + _dot(lead, self._schedule.means)) / spread)
+        return Path(arcs, lag + _dot(own, self._schedule.means), _dot(own**2, self._variance), chance)
 
     def _risky_paths(self, confidence: float) -> Iterator[Path]:
         """Paths that are long at the `confidence` quantile of their difference from the leader.

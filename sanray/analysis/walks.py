@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from sanray.arrays import Bools, Floats, Ints
+from sanray.distributions.parts import each
 from sanray.network.graph import Graph
 
 
@@ -78,7 +79,7 @@ class Walker:
         before = log_ways(graph.nodes, tails, heads, 0)
         behind = log_ways(graph.nodes, heads[::-1], tails[::-1], -1)
         through = np.where(usable, before[graph.tail] + behind[graph.head], -np.inf)
-        return float(before[-1]), np.exp(through - before[-1])
+        return float(before[-1]), each(math.exp, through - before[-1])
 
     @cached_property
     def _held_at(self) -> dict[int, int]:
