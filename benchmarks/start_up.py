@@ -10,6 +10,7 @@ from pathlib import Path
 
 import sanray
 from benchmarks.timing import EXAMPLE, estimate, pert_plan, side_by_side, timed
+from tests.laws.instructions import ONLY_AVX2
 
 _ROOT = Path(__file__).parents[1]
 _PEAK = "int([line for line in open('/proc/self/status') if 'VmHWM' in line][0].split()[1]) / 1024"
@@ -26,15 +27,13 @@ from benchmarks.timing import HEADLINE, estimate, exponential_arcs
 estimate(sanray.load(exponential_arcs(1000)), n=int(sys.argv[1]), **HEADLINE)
 print(json.dumps({_PEAK}))
 """
-_SPEED_AND_BITS = """
-import hashlib, json, sys, sanray
-from benchmarks.timing import EXAMPLE, HEADLINE, estimate, exponential_arcs, side_by_side
+_SPEED = """
+import json, sys, sanray
+from benchmarks.timing import HEADLINE, estimate, exponential_arcs, side_by_side
 network = sanray.load(exponential_arcs(1000))
-[(seconds, table)] = side_by_side([lambda: estimate(network, n=int(sys.argv[1]), **HEADLINE)])
-measures = ["mean", "sd", "quantile", "criticality/threshold", "quantile_gradient"]
-tables = table, estimate(EXAMPLE, measures=measures, n=20000, sampler="sobol")[1]
-print(json.dumps([seconds, hashlib.sha256(repr([each.to_pylist() for each in tables]).encode()).hexdigest()]))
+print(json.dumps(side_by_side([lambda: estimate(network, n=int(sys.argv[1]), **HEADLINE)])[0][0]))
 """
+_BITS = "import json; from benchmarks.bits import digests; print(json.dumps(dict(digests())))"
 
 
 def _python(script, *arguments, **environment):
@@ -78,11 +77,11 @@ def start(settings):
 
 
 def avx2(settings):
-    """this CPU's widest instructions beside AVX2, on 1,000 exponential arcs"""
+    """this CPU's widest instructions beside AVX2: the time on 1,000 exponential arcs, and the bits of every method"""
     n = settings.size(500_000)
-    native, bits = _python(_SPEED_AND_BITS, n)
-    narrow, narrow_bits = _python(_SPEED_AND_BITS, n, NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="+avx2,+fma")
+    native, narrow = _python(_SPEED, n), _python(_SPEED, n, **ONLY_AVX2)
     print(f"native {native * 1e6:.2f} ns, AVX2 {narrow * 1e6:.2f} ns for each arc and replication")
-    if bits != narrow_bits:
-        sys.exit("The results differ.")
-    print("The results have the same bits.")
+    bits, narrow_bits = _python(_BITS), _python(_BITS, **ONLY_AVX2)
+    if differing := sorted({name for name, _ in bits.items() ^ narrow_bits.items()}):
+        sys.exit(f"These results differ: {'; '.join(differing)}")
+    print(f"All {len(bits)} results have the same bits.")

@@ -12,6 +12,7 @@ import pytest
 
 from sanray.kernels.laws import law_named
 from sanray.kernels.program import evaluate
+from tests.laws.instructions import ONLY_AVX2
 
 SHAPES = {"exponential": [], "normal": [], "pert": [2.14], "gamma": [2.5]}
 
@@ -30,15 +31,7 @@ def digest():
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="compares AVX2 with this CPU")
 def test_avx2_gives_the_same_bits(tmp_path):
-    environment = {
-        **os.environ,
-        "NUMBA_CPU_NAME": "haswell",
-        "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma",
-        "NPY_DISABLE_CPU_FEATURES": " ".join(
-            name for name in np._core._multiarray_umath.__cpu_dispatch__ if "512" in name or "V4" in name
-        ),
-        "SANRAY_CACHE_DIR": str(tmp_path),
-    }
+    environment = os.environ | ONLY_AVX2 | {"SANRAY_CACHE_DIR": str(tmp_path)}
     command = [sys.executable, "-c", "from tests.laws.test_portability import digest; print(digest())"]
     assert (
         subprocess.check_output(command, env=environment, cwd=Path(__file__).parents[2], text=True).strip() == digest()
