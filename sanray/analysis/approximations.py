@@ -7,6 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from sanray.analysis.facts import Fact
+from sanray.analysis.schedule import exceeds
 from sanray.request import Request
 
 
@@ -17,7 +18,7 @@ def pert(mean: float, sd: float, request: Request) -> Iterator[Fact]:
     for level in request.levels:
         yield Fact("quantile", "pert", mean + sd * NormalDist().inv_cdf(level), level=level)
     for time in request.times:
-        tail = math.erfc((time - mean) / (sd * math.sqrt(2))) / 2 if sd else float(mean > time)
+        tail = math.erfc((time - mean) / (sd * math.sqrt(2))) / 2 if sd else float(exceeds(mean, time))
         yield Fact("tail", "pert", tail, time=time)
 
 

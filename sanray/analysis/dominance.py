@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sanray.analysis.schedule import Schedule
+from sanray.analysis.schedule import Schedule, exceeds
 from sanray.analysis.walks import Walker
 from sanray.arrays import Floats, Ints
 from sanray.network.durations import Durations
@@ -70,8 +70,9 @@ class Dominance:
         sign = self._schedule.sign
         lead, lag_lead = sign * (self._leading - own), sign * (self._leading_lag - lag)
         spread = math.sqrt(_dot(lead**2, self._variance))
-        least_lead = lag_lead + _dot(lead[lead != 0], np.where(lead > 0, self._low, self._high)[lead != 0])
-        certain = spread == 0 or least_lead >= 0
+        at_worst = lead[lead != 0] * np.where(lead > 0, self._low, self._high)[lead != 0]
+        terms = np.append(at_worst, [sign * self._leading_lag, -sign * lag])  # of the least lead
+        certain = spread == 0 or not exceeds(-terms[terms < 0].sum(), terms[terms > 0].sum())
         chance = 1.0 if certain else NormalDist().cdf((lag_lead + _dot(lead, self._schedule.means)) / spread)
         return Path(arcs, lag + _dot(own, self._schedule.means), _dot(own**2, self._variance), chance)
 

@@ -1,5 +1,6 @@
 """The critical path method, at mean durations."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,6 +11,11 @@ from sanray.arrays import Floats, Ints
 from sanray.network.model import Network, positions
 
 _ROUNDING = 1e-12  # of the largest time: 0.1 + 0.2 ties with 0.3
+
+
+def exceeds(x: float, y: float) -> bool:
+    """By more than rounding."""
+    return x > y and not math.isclose(x, y, rel_tol=_ROUNDING)
 
 
 class Schedule:

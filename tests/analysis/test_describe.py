@@ -191,6 +191,35 @@ def test_dominance_cancels_what_paths_share():
     assert facts(sanray.describe(chain), "dominance", "path") == {"a>b>c": None, "a>c": 1}
 
 
+def tenths(name, low, high, before=""):
+    duration = {"distribution": "uniform", "low": low / 10, "high": high / 10} if high > low else {"duration": low / 10}
+    return {"id": name, "predecessors": before, **duration}
+
+
+@pytest.mark.parametrize("sense", ["longest", "shortest"])
+def test_ranges_that_only_touch_are_dominated_for_certain(sense):
+    """Sums of tenths round either way, and differently in each order of the rows."""
+    for first, second in itertools.product(range(1, 8), repeat=2):
+        edge = first + second + (sense == "shortest")
+        rival = (edge - 2, edge) if sense == "longest" else (edge, edge + 2)
+        rows = [tenths("a", first, first + 1), tenths("b", *rival), tenths("c", second, second, "a")]
+        for order in itertools.permutations(rows):
+            table = sanray.describe(list(order), sense=sense, confidence=0.9999)
+            assert facts(table, "dominance", "path") == {"a>c": None, "b": 1}
+            assert facts(table, "case") == 1
+
+
+def test_ranges_that_overlap_a_little_are_not():
+    table = sanray.describe([tenths("a", 1, 2), tenths("b", 0, 4 + 1e-8), tenths("c", 3, 3, "a")])
+    assert facts(table, "dominance", "path")["b"] == pytest.approx(stats.norm.cdf(0.25 / (0.17 / 12) ** 0.5))
+
+
+def test_a_fixed_plan_that_ends_on_the_time_is_not_late():
+    rows = [tenths("a", 1, 1), tenths("b", 2, 2, "a")]
+    tails = [row for row in sanray.describe(rows, times=[0.3 - 1e-9, 0.3]).to_pylist() if row["measure"] == "tail"]
+    assert [row["estimate"] for row in tails] == [1, 0]
+
+
 @pytest.mark.parametrize(("sense", "law", "sign"), [("longest", stats.gumbel_r, 1), ("shortest", stats.gumbel_l, -1)])
 def test_approximations(sense, law, sign):
     table = sanray.describe(parallel(*[normal(10, 2)] * 40), sense=sense, times=[-1e6, 6, 14], levels=[0.8])
