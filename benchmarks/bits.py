@@ -4,24 +4,30 @@ python -m benchmarks.bits > here.txt
 """
 
 import hashlib
-import itertools
 import warnings
 from functools import partial
 
 import sanray
 from benchmarks.timing import EXAMPLE, HEADLINE, ONE_CORE, exponential_arcs
 from sanray.distributions import FAMILIES
-from sanray.request import SENSES
 from tests.estimators.building import METHODS, arc, exponential, network, normal, rows_if_valid, rows_of, swept_rows
-from tests.estimators.networks import BUILDERS, race
+from tests.estimators.networks import BUILDERS, CASES, race
 
 N = 1000  # ends in a short group of lanes
 
 
-def _every_method(name, case, **keywords):
-    settings = {"times": case.times, "levels": case.levels, "wrt": case.wrt, "n": N, "cluster": ONE_CORE}
-    for method in METHODS:
-        yield f"{name} {method}", partial(rows_if_valid, case.network, method, **settings, **keywords)
+def _every_method():
+    variants = [
+        *(("race", family, "longest", "mc") for family in FAMILIES),
+        *((name, "pert", sense, "mc") for name, sense in CASES),
+        *(("race", "gamma", "longest", sampler) for sampler in ("sobol", "halton")),
+    ]
+    for name, family, sense, sampler in dict.fromkeys(variants):
+        case = BUILDERS[name](family)
+        settings = {"times": case.times, "levels": case.levels, "wrt": case.wrt, "n": N, "cluster": ONE_CORE}
+        for method in METHODS:
+            run = partial(rows_if_valid, case.network, method, sense=sense, sampler=sampler, **settings)
+            yield f"{name} {family} {sense} {sampler} {method}", run
 
 
 def _runs():
@@ -47,13 +53,7 @@ def _runs():
     for common in (True, False):
         sweep = partial(swept_rows, race("pert").network, axes, None, n=N, common_random_numbers=common)
         yield f"sweep, common_random_numbers={common}", sweep
-    for family in FAMILIES:
-        yield from _every_method(f"race {family}", race(family))
-    for (name, build), sense in itertools.product(BUILDERS.items(), SENSES):
-        if (name, sense) != ("links", "shortest"):
-            yield from _every_method(f"{name} {sense}", build("pert"), sense=sense)
-    for sampler in ("sobol", "halton"):
-        yield from _every_method(f"race {sampler}", race("gamma"), sampler=sampler)
+    yield from _every_method()
 
 
 def digests():

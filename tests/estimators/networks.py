@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from sanray.request import SENSES
 from tests.estimators.building import arc, constant, network, node, normal, two_point
 from tests.estimators.plain_laws import EXAMPLES
 
@@ -74,3 +75,4 @@ def links(family):
 
 
 BUILDERS = {builder.__name__: builder for builder in (race, bridge, ties, edge, links)}
+CASES = [(name, sense) for name in BUILDERS for sense in SENSES if (name, sense) != ("links", "shortest")]

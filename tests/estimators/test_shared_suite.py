@@ -5,16 +5,14 @@ from functools import partial
 import pytest
 
 from sanray.distributions import FAMILIES
-from sanray.request import SENSES
 from tests.estimators.building import METHODS, rows_if_valid
 from tests.estimators.exact import FD_STEP, Exact
 from tests.estimators.judging import misses
-from tests.estimators.networks import BUILDERS, race
+from tests.estimators.networks import BUILDERS, CASES, race
 from tests.estimators.plain_laws import EXAMPLES, LAWS
 from tests.estimators.validity import ALWAYS_VALID, verdict
 
 N = 12_000
-CASES = [(name, sense) for name in BUILDERS for sense in SENSES if (name, sense) != ("links", "shortest")]
 
 
 def runner(case, method, sense, **keywords):
