@@ -7,7 +7,8 @@ from typing import NamedTuple
 from sanray.arrays import Floats
 
 SENSES = ("longest", "shortest")
-SAMPLERS = ("mc", "sobol", "halton")
+QUASI_SAMPLERS = ("sobol", "halton")
+SAMPLERS = ("mc", *QUASI_SAMPLERS)
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,11 @@ class Request:
     options: Options = Options()
     costs: tuple[float, ...] = ()
     milestones: tuple[str, ...] = ()
+
+    @property
+    def quasi(self) -> bool:
+        """Whether the sampler's points come in scramblings. Otherwise the replications are independent."""
+        return self.sampler in QUASI_SAMPLERS
 
 
 class ParameterAxis(NamedTuple):

@@ -53,7 +53,7 @@ def replay(
     variant = grid.variant(int(grid.variants_of(places)[0]))
     # The run's own plan, axes and all: they decide which activity gets which quasi-random dimension.
     plan = Plan(grid.sources.load(variant.source), variant.request, variant.parameter_axes)
-    size = None if n is None and not stored and variant.request.sampler == "mc" else variant.n
+    size = None if n is None and not stored and not variant.request.quasi else variant.n
     if stored and variant.tolerance is not None:
         size = _replications_run(source, point)
     return engine.replay(plan, chosen, point, grid.parameters_of(places)[0].tolist(), size)

@@ -23,7 +23,7 @@ class Footprint(NamedTuple):
 
 
 def _sections(model: Model, estimators: Sequence[Estimator], columns: int) -> int:
-    if model.request.sampler != "mc":
+    if model.request.quasi:
         return model.request.options.scramblings
     if not any(estimator.sectioned for estimator in estimators):
         return 1
@@ -33,7 +33,7 @@ def _sections(model: Model, estimators: Sequence[Estimator], columns: int) -> in
 def footprint(model: Model, estimators: Sequence[Estimator], rows: int) -> Footprint:
     columns, arcs = sum(estimator.columns for estimator in estimators), model.graph.arcs
     sections = _sections(model, estimators, columns)
-    counted_apart = sections if model.request.sampler != "mc" else 1
+    counted_apart = sections if model.request.quasi else 1
     histograms = any(each.histogram for each in estimators) + sum(each.milestone_histograms for each in estimators)
     histogram = histograms * BINS * (2 + counted_apart)
     partial_bytes = 8 * (3 * sections * columns + histogram + 100)

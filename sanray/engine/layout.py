@@ -62,7 +62,7 @@ class Layout:
 
     def _outcomes(self, partial: Partial) -> list[Outcome]:
         arrays, outcomes, first = partial.arrays, [], 0
-        quasi = self.model.request.sampler != "mc"
+        quasi = self.model.request.quasi
         sample = Sample(
             partial.counts, arrays["mean"], arrays["m2"], arrays["magnitude"], quasi, quasi and self._stepped
         )

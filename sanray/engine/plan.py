@@ -56,7 +56,7 @@ class Plan:
         if former_graph(network, model.bare_lowest[: len(network)]):
             self.revisions.add("graph:1")
 
-        needs, quasi = footprint(model, estimators, self.row_count), request.sampler != "mc"
+        needs, quasi = footprint(model, estimators, self.row_count), request.quasi
         self.cost, self.point_cost, self.partial_bytes = needs.cost, needs.point_cost, needs.partial_bytes
         self._points_together, self._blocks = needs.points_together, Blocks(needs.sections, quasi, needs.cost)
 

@@ -21,7 +21,7 @@ def replay(plan: Plan, replications: Sequence[int], point: int, values: Sequence
         raise InputError(
             "With options.series_reduction only the sums of some durations are drawn, so none can be replayed."
         )
-    quasi, total = model.request.sampler != "mc", plan.rounded(n) if n else None
+    quasi, total = model.request.quasi, plan.rounded(n) if n else None
     if quasi and total is None:
         raise InputError("Replaying quasi-random points needs the run's n.")
     if total is not None and max(replications) >= total:

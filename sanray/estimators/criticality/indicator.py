@@ -29,7 +29,7 @@ def count_critical(work: Workspace, positions: Ints, columns: Ints, tallies: Tal
 
 def counts_risks(model: Model) -> bool:
     """Whether even a smoothed estimate is partly a count, which quasi-random scramblings can all get wrong alike."""
-    return model.request.sampler != "mc" and bool((~model.constant & ~model.has_density).any())
+    return model.request.quasi and bool((~model.constant & ~model.has_density).any())
 
 
 class Criticality(Estimator):

@@ -35,7 +35,7 @@ class Errors:
         count = max(min(max(affordable, _FEWEST_POINTS), _MOST_POINTS, _MOST_BYTES / plan.partial_bytes), 1)
         points = grid.points_of(variant, spread(task.points, int(count)))
         trials = growing_trials(grid, task, points, budget)
-        quasi = plan.model.request.sampler != "mc"
+        quasi = plan.model.request.quasi
         self._sizes = [trial.n for trial in trials]
         self._errors = [_largest_errors(trial.rows, quasi) for trial in trials]
         self._count = len(points)
