@@ -63,6 +63,12 @@ def test_every_source_gives_the_same_risks(save):
         assert risk._replace(row=None) == Risk("flood", 0.25, "delay", ("1", "2"), pert(1, 2.5, 4), constant(7))
 
 
+def test_a_value_beside_three_points_is_not_dropped_silently(register):
+    with pytest.warns(SanrayWarning, match="value beside them is ignored, for: 'flood'"):
+        (risk,) = register("id,probability,activities,value,low,mode,high\nflood,0.2,c,9,1,2,3\n")
+    assert risk.impact == pert(1, 2, 3)
+
+
 def test_units_in_headers(register):
     text = (
         "risk_id,risk,probability,cost_min_k,cost_likely_k,cost_max_k,delay_min_wks,delay_likely_wks,delay_max_wks\n"

@@ -150,7 +150,10 @@ class DurationReader:
 
     def _implied(self, values: Row) -> tuple[str, Row]:
         if "low" in values or "high" in values:
-            return "pert", ThreePoints(self._three_points(values))  # type: ignore
+            points = self._three_points(values)
+            if values.get("value", points["mode"]) != points["mode"]:
+                self._remark("the three points are used, and the value beside them is ignored, for", warning=True)
+            return "pert", ThreePoints(points)  # type: ignore
         centres = [role for role in ("mean", "duration", "mode", "value") if role in values]
         if not centres:
             role = next(iter(values))
