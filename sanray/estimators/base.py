@@ -13,6 +13,7 @@ from sanray.model.sizes import Sizes
 from sanray.model.targets import Targets
 from sanray.simulation.workspace import Workspace
 from sanray.statistics.intervals import Estimates
+from sanray.statistics.partial import PLACED
 from sanray.statistics.sample import Sample
 
 Refusal = tuple[Bools | bool, str]  # the rows for which a method is not valid, and why
@@ -112,7 +113,12 @@ class Estimator:
 
     def recorded(self, work: Workspace) -> Floats:
         """The rows that its `Record` gives, each as one row of replications."""
-        raise NotImplementedError
+        return work.outputs.named(self.output)
+
+    @property
+    def placed(self) -> str:
+        """The name of the array that its own pilot settles."""
+        return PLACED + self.name
 
     def settle_point(self, record: Record) -> dict[str, np.ndarray]:
         """As `settle`, for one point and from its own pilot."""

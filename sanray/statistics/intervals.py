@@ -29,6 +29,10 @@ class Estimates(NamedTuple):
     def replaced(self, chosen: Bools, other: "Estimates") -> "Estimates":
         return Estimates(*(np.where(chosen, theirs, mine) for mine, theirs in zip(self, other, strict=True)))
 
+    def voided(self, chosen: Bools) -> "Estimates":
+        """The chosen rows have no answer."""
+        return Estimates(*(np.where(chosen, np.nan, part) for part in self[:4]), self.reliable & ~chosen)
+
     def take(self, rows: Ints) -> "Estimates":
         return Estimates._make(part[:, rows] for part in self)
 

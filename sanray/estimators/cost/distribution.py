@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from sanray.arrays import Floats
 from sanray.estimators.base import Estimator, Outcome, Record
 from sanray.estimators.completion.mean import Mean
 from sanray.estimators.completion.sd import StandardDeviation
@@ -41,9 +40,6 @@ class CostSd(StandardDeviation):
     name, output = "cost_sd/sample", "cost"
     pilot_size, rehearses = 0, True
     centre, spread = PLACED + "the centre of cost", PLACED + "the spread of cost"
-
-    def recorded(self, work: Workspace) -> Floats:
-        return work.outputs.cost
 
     def settle_point(self, record: Record) -> dict[str, np.ndarray]:
         costs = record(PILOT, {})

@@ -3,22 +3,13 @@
 from collections.abc import Iterator
 
 from sanray.estimators.base import Estimator, Outcome, Refusal
+from sanray.estimators.gradients.tail_slopes import tally_totals
 from sanray.estimators.shared.output_slopes import output_refusals, output_slopes, slope_sizes
-from sanray.kernels.simd.compiler import kernel
-from sanray.kernels.simd.lanes import to_bits
-from sanray.kernels.simd.spans import Rows
-from sanray.kernels.tallies.tally import Tallies, tally
+from sanray.kernels.tallies.tally import Tallies
 from sanray.model.features import DEPENDENCE
 from sanray.model.number_targets import PATHWISE, NumberTargets
 from sanray.simulation.workspace import Workspace
 from sanray.statistics.intervals import Estimates, unbounded
-
-
-@kernel
-def _tally_rows(rows: Rows, tallies: Tallies) -> None:
-    for column in range(len(rows)):
-        if to_bits(rows[column] != 0.0):
-            tally(tallies, column, rows[column])
 
 
 class CostMeanIpa(Estimator):
@@ -35,7 +26,7 @@ class CostMeanIpa(Estimator):
         return self.targets.count
 
     def build(self, work: Workspace, tallies: Tallies) -> None:
-        work.add(_tally_rows, output_slopes(work, self.targets, self.output), tallies)
+        work.add(tally_totals, output_slopes(work, self.targets, self.output), tallies)
 
     def finish(self, outcome: Outcome) -> Estimates:
         targets = self.targets

@@ -10,7 +10,7 @@ import numpy as np
 
 from sanray.arrays import Floats
 from sanray.estimators.base import Outcome, Refusal
-from sanray.estimators.gradients.tail_window import ONLY_WITH_DEPENDENCE, void
+from sanray.estimators.gradients.tail_window import ONLY_WITH_DEPENDENCE
 from sanray.estimators.risks.effects import contrast_cost, risks_of_probabilities
 from sanray.estimators.shared.ladders import OnLadders, count_above
 from sanray.estimators.shared.output_slopes import output_refusals, output_slopes, slope_sizes
@@ -124,7 +124,7 @@ class QuantileWindow(OnLadders):
         few = (inside < FEW_HITS) | (inside * result.stderr < 3 * sizes)
         result = result.widened(few, np.where(inside < 1, np.inf, UNSEEN * sizes / np.maximum(inside, 1.0)))
         rungs, place = outcome.arrays[self.placed][:, :, 0], ladders.locate(tails[:, 0], beyond)
-        return result.replaced(ladders.at_bin(ladders.slivers(rungs), place.bin)[:, level], void(result))
+        return result.voided(ladders.at_bin(ladders.slivers(rungs), place.bin)[:, level])
 
 
 class QuantileByProbability(QuantileWindow):

@@ -22,7 +22,6 @@ from sanray.model.number_targets import PATHWISE, NumberTargets
 from sanray.simulation.workspace import Workspace
 from sanray.statistics.intervals import Estimates, unbounded
 from sanray.statistics.ladders import with_bias
-from sanray.statistics.partial import PLACED
 
 ONLY_WITH_DEPENDENCE = "it is kept for networks with risks or correlation"
 
@@ -53,10 +52,6 @@ class DensityWindow(Estimator):
     handles = DEPENDENCE
     rehearses = True
 
-    @property
-    def placed(self) -> str:
-        return PLACED + self.name
-
     @cached_property
     def thresholds(self) -> Floats:
         return np.unique(self.model.request.costs if self.output == "cost" else self.model.request.times)
@@ -71,9 +66,6 @@ class DensityWindow(Estimator):
 
     def refusals(self) -> Iterator[Refusal]:
         yield self.output == "time" and not self.model.dependent, ONLY_WITH_DEPENDENCE
-
-    def recorded(self, work: Workspace) -> Floats:
-        return work.outputs.named(self.output)
 
     def settle_point(self, record: Record) -> dict[str, np.ndarray]:
         pilot = np.sort(record(_PILOT, {})[0])
@@ -102,15 +94,10 @@ class DensityWindow(Estimator):
         result = unbounded(wide, lambda: sizes / np.maximum(width, 1e-300))
         # The difference between the two windows is as noisy as the wider one.
         result = with_bias(result, 2 * np.maximum(np.abs(narrow.mean - wide.mean) - 2.5 * wide.stderr, 0.0))
-        return result.replaced(width == 0, void(result))
+        return result.voided(width == 0)
 
     def finish(self, outcome: Outcome) -> Estimates:
         return self.windowed(outcome, 0, 1.0).at_least_zero()
-
-
-def void(like: Estimates) -> Estimates:
-    unknown = np.full(like.estimate.shape, np.nan)
-    return Estimates(unknown, unknown, unknown, unknown, np.zeros(unknown.shape, bool))
 
 
 class TailWindow(DensityWindow):

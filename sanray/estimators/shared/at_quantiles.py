@@ -123,6 +123,4 @@ class AtQuantiles(Estimator):
         return outside, outside & ~np.array([windows.brackets(level) for level in self.levels])[self.level_of_row]
 
     def voided(self, result: Estimates, outcome: Outcome) -> Estimates:
-        unknown = np.full(result.estimate.shape, np.nan)
-        void = Estimates(unknown, unknown, unknown, unknown, np.zeros(unknown.shape, bool))
-        return result.replaced(self._at_atoms(outcome.arrays), void)
+        return result.voided(self._at_atoms(outcome.arrays))

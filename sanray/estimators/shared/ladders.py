@@ -10,11 +10,9 @@ from sanray.kernels.simd.compiler import kernel
 from sanray.kernels.simd.lanes import to_bits
 from sanray.kernels.simd.spans import Rows, Table
 from sanray.kernels.tallies.tally import Tallies, tally_hits
-from sanray.simulation.workspace import Workspace
 from sanray.statistics import ladders
 from sanray.statistics.intervals import FEW_HITS, UNSEEN, Estimates
 from sanray.statistics.ladders import RUNGS
-from sanray.statistics.partial import PLACED
 from sanray.statistics.sample import Sample
 
 
@@ -35,10 +33,6 @@ class OnLadders(Estimator):
 
     sectioned = rehearses = True
 
-    @property
-    def placed(self) -> str:
-        return PLACED + self.name
-
     @cached_property
     def levels(self) -> Floats:
         return np.unique(self.model.request.levels)
@@ -46,9 +40,6 @@ class OnLadders(Estimator):
     @property
     def level_of_row(self) -> Ints:
         return np.searchsorted(self.levels, self.rows.level)
-
-    def recorded(self, work: Workspace) -> Floats:
-        return work.outputs.named(self.output)
 
     def settle_point(self, record: Record) -> dict[str, np.ndarray]:
         pilot = record(ladders.pilot_size(self.levels), {})
