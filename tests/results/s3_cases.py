@@ -226,6 +226,7 @@ def test_a_run_that_was_only_asleep_and_its_workers_change_nothing_more(out, sho
             assert not worker.sees_its_claim() and second.read("file") == b"new"
 
 
+@pytest.mark.long
 def test_a_killed_run_is_taken_over_within_a_minute_and_not_before(out):
     home = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
     with subprocess.Popen([sys.executable, "-m", "tests.results.slow_run", out], cwd=home) as first:
@@ -242,6 +243,7 @@ def test_a_killed_run_is_taken_over_within_a_minute_and_not_before(out):
     assert same_bits(table, undisturbed(STUDY)) and run_status(out).state == "complete"
 
 
+@pytest.mark.long
 def test_a_run_outlasts_a_server_that_goes_away_for_20_seconds(server, out, monkeypatch, caplog):
     expected, comeback = undisturbed(STUDY), threading.Timer(20, server.start)
     slow_down(monkeypatch, 0)
