@@ -14,6 +14,7 @@ from sanray.arrays import Floats
 from sanray.figures import labels, marks
 from sanray.figures.canvas import ACCENT, COLOURS, MUTED, Chart, legend, new_figure
 from sanray.figures.dates import as_dates, day_at
+from sanray.figures.doubt import WIDE
 from sanray.figures.marks import Limits, Values
 from sanray.figures.run import Row, Run
 
@@ -117,7 +118,8 @@ def _series(rows: Iterable[Row]) -> list[_Series]:
         at = np.array([row["level" if measure == "quantile" else "time"] for row in members], float)
         values = marks.values_of(members)
         if measure == "tail":
-            values = Values(1 - values.estimate, 1 - values.high, 1 - values.low, values.unreliable)
+            shows = values.unreliable & ~(values.high - values.low <= WIDE)  # on this scale, which ends at 100%
+            values = Values(1 - values.estimate, 1 - values.high, 1 - values.low, shows)
         found.append(_Series(measure, method, np.sort(at), values.at(np.argsort(at))))
     return found
 

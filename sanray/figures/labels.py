@@ -72,7 +72,7 @@ def percent(chance: float | None) -> str:
 
 
 def brief(row: Row, probability: bool = False, span: float | None = None) -> str:
-    """A value in few digits, with a star if it is unreliable. Those on a scale of one `span` get the same decimals."""
+    """A value in few digits, with a star if it is rough. Those on a scale of one `span` get the same decimals."""
     value = row["estimate"]
     if probability:
         text = percent(value)
@@ -85,4 +85,4 @@ def brief(row: Row, probability: bool = False, span: float | None = None) -> str
     else:
         error = row["stderr"] if row["stderr"] is not None and math.isfinite(row["stderr"]) else 0.0
         text = written(value, max(min(10 * error, abs(value)), abs(value) / 100))
-    return text + "*" * (not row["reliable"])
+    return text + "*" * row["rough"]

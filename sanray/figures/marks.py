@@ -26,7 +26,7 @@ class Values(NamedTuple):
     estimate: Floats
     low: Floats
     high: Floats
-    unreliable: Bools
+    unreliable: Bools  # and wide enough to matter
 
     def at(self, index: Any) -> "Values":
         return Values(*(part[index] for part in self))
@@ -36,7 +36,7 @@ def values_of(rows: Sequence[Row | None]) -> Values:
     estimate, low, high = (
         np.array([row and row[key] for row in rows], float) for key in ("estimate", "ci_low", "ci_high")
     )
-    unreliable = np.array([row is not None and not row["reliable"] for row in rows], bool)
+    unreliable = np.array([row is not None and row["rough"] for row in rows], bool)
     return Values(np.where(np.isfinite(estimate), estimate, np.nan), low, high, unreliable)
 
 

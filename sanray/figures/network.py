@@ -119,7 +119,7 @@ def network_chart(run: Run, whole: Diagram, placed: Placed) -> Chart:
         chart.scope.append("A link without a label is finish-to-start with no lag.")
     if any(row is None for row in diagram.rows):
         chart.scope.append("Dashed boxes were not measured.")
-    if any(row and not row["reliable"] for row in diagram.rows):
+    if any(row and row["rough"] for row in diagram.rows):
         chart.scope.append(f"*: {marks.UNRELIABLE}.")
     if diagram.events:
         chart.advice.append("Circles are events, and each activity is an arc between two.")

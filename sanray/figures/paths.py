@@ -124,7 +124,7 @@ def _draw_columns(panel: Axes, grid: Sequence[Sequence[Row | None]], paths: int)
             if row:
                 colour = COLOURS[at % len(COLOURS)] if column < paths or len(grid) > 1 else _GREY
                 height = np.nan_to_num(values.estimate[column])
-                panel.bar(place, height, width, color=colour, alpha=0.85 if row["reliable"] else 0.45, linewidth=0)
+                panel.bar(place, height, width, color=colour, alpha=0.45 if row["rough"] else 0.85, linewidth=0)
                 top = min(np.fmax(values.high[column], height), high) + 0.03 * high
                 turned = (
                     {"rotation": 90, "rotation_mode": "anchor", "va": "center"} if len(grid) > 1 else {"ha": "center"}

@@ -112,7 +112,7 @@ def _parameter_advice(keys: list[_Key]) -> list[str]:
 
 
 def unreliable_note(rows: Sequence[Row | None]) -> list[str]:
-    return [f"* and pale bars: {marks.UNRELIABLE}."] * any(row and not row["reliable"] for row in rows)
+    return [f"* and pale bars: {marks.UNRELIABLE}."] * any(row and row["rough"] for row in rows)
 
 
 def name_bars(panel: Axes, names: Sequence[str], room: float) -> None:
@@ -129,7 +129,7 @@ def bars(panel: Axes, grid: Sequence[Sequence[Row | None]], limits: Limits, prob
         for place, row, length, end in zip(places, line, np.nan_to_num(values.estimate), ends, strict=True):
             if row:
                 colour = COLOURS[at % len(COLOURS) if len(grid) > 1 else int(length < 0)]
-                panel.barh(place, length, thickness, color=colour, alpha=0.85 if row["reliable"] else 0.45, linewidth=0)
+                panel.barh(place, length, thickness, color=colour, alpha=0.45 if row["rough"] else 0.85, linewidth=0)
                 texts.append((place, end, labels.brief(row, probability, limits[1] - limits[0])))
         marks.whiskers(panel, places, values, limits, INK, upright=False)
     low, high = limits

@@ -15,6 +15,7 @@ from sanray.calendars.schedule import Schedule
 from sanray.errors import InputError, SanrayWarning, suggestion
 from sanray.estimators import MEASURES
 from sanray.figures.axes import Axis, as_text, axes_of
+from sanray.figures.doubt import with_rough
 from sanray.figures.sources import Folder, Table
 from sanray.network.model import Network, names_of
 from sanray.results.dates import date_columns
@@ -23,6 +24,7 @@ from sanray.results.schema import SUBJECT, schema_with
 Row = Mapping[str, Any]
 
 _SCHEMA = schema_with(SUBJECT)
+_NO_ROWS = with_rough(_SCHEMA.empty_table())
 _ROW_KEYS = ("measure", "method", *SUBJECT)
 _TOTALS = {"lowest": "min", "highest": "max", "widest": "max", "unreliable": "sum", "least_n": "min", "most_n": "max"}
 
@@ -56,6 +58,7 @@ class Run:
             piece = piece.select([*_SCHEMA.names, *date_columns(piece.schema)])
             if len(points) < len(self.source.points):
                 piece = piece.filter(np.isin(piece["point"].to_numpy(), points))
+            piece = with_rough(piece)
             for key, wanted in self._wanted.items():
                 if key in ("time", "cost", "level"):
                     piece = piece.filter(_near(key, piece[key].to_numpy(), wanted))
@@ -70,12 +73,12 @@ class Run:
     def rows(self, *measures: str) -> pa.Table:
         """Every row of these measures: for a run of one point."""
         found = [piece.filter(among(piece["measure"], measures)) for piece in self.pieces()]
-        return pa.concat_tables(found or [_SCHEMA.empty_table()])
+        return pa.concat_tables(found or [_NO_ROWS])
 
     @cached_property
     def ranges(self) -> pa.Table:
         """A row for each estimate, with `_TOTALS` over all the points."""
-        total = _ranges(_SCHEMA.empty_table())
+        total = _ranges(_NO_ROWS)
         for piece in self.pieces():
             groups = pa.concat_tables([total, _ranges(piece)]).group_by(_ROW_KEYS, use_threads=False)
             total = groups.aggregate(list(_TOTALS.items()))
@@ -106,7 +109,7 @@ class Run:
     @cached_property
     def dates(self) -> dict[float, Any]:
         """The date of each time, as the first point has it."""
-        rows = next(self.pieces(self.points[self.present][:1]), _SCHEMA.empty_table())
+        rows = next(self.pieces(self.points[self.present][:1]), _NO_ROWS)
         if "date" not in rows.column_names or (self.source.networks and not self.schedule):
             return {}
         rows = rows.filter(pc.field("time").is_valid())
@@ -171,7 +174,7 @@ def largest_first(table: pa.Table, *sizes: np.ndarray) -> pa.Table:
 
 def _ranges(rows: pa.Table) -> pa.Table:
     estimate, width = rows["estimate"], pc.subtract(rows["ci_high"], rows["ci_low"])
-    totals = (estimate, estimate, width, pc.invert(rows["reliable"]).cast(pa.int64()), rows["n"], rows["n"])
+    totals = (estimate, estimate, width, rows["rough"].cast(pa.int64()), rows["n"], rows["n"])
     return pa.table([*(rows[key] for key in _ROW_KEYS), *totals], [*_ROW_KEYS, *_TOTALS])
 
 

@@ -189,4 +189,4 @@ class Swept:
 
         estimate, low, high, variance = (filled(name, np.nan) for name in ("estimate", "ci_low", "ci_high", "variance"))
         estimate[np.isinf(estimate)] = np.nan
-        return Values(estimate, low, high, ~filled("reliable", True)), variance
+        return Values(estimate, low, high, filled("rough", False)), variance

@@ -57,10 +57,10 @@ def _draw(panel: Axes, rows: Sequence[Row], shown: int, start: float, names: Map
         panel.annotate(text, place, (6, 0), textcoords="offset points", va="center", size=8, weight=weight)
 
     for at, step in enumerate(steps):
-        row = rows[at] if at < shown else {"estimate": step, "reliable": True}
+        row = rows[at] if at < shown else {"estimate": step, "rough": False}
         colour = COLOURS[int(step < 0)] if at < shown else MUTED
         if np.isfinite(ends[at + 1]):
-            panel.barh(at + 1, -step, 0.74, ends[at], color=colour, alpha=0.85 if row["reliable"] else 0.45, lw=0)
+            panel.barh(at + 1, -step, 0.74, ends[at], color=colour, alpha=0.45 if row["rough"] else 0.85, lw=0)
         right = np.fmax.reduce([ends[at], ends[at + 1], reached.high[at] if at < shown else np.nan])
         write(labels.brief(row, span=span), right, at + 1)
     panel.vlines(ends, np.arange(last), np.arange(last) + 1, color=MUTED, linewidth=0.7)

@@ -100,6 +100,6 @@ def _card(name: str, row: Row) -> Html:
     ends = (
         f"{labels.percent(row['ci_low'])} to {labels.percent(row['ci_high'])}" if in_percent else tables.interval(row)
     )
-    note = ends + ", unreliable" * (not row["reliable"])
+    note = ends + ", unreliable" * row["rough"]
     value = tag("strong", labels.brief(row, in_percent))
     return tag("div", tag("span", name), value, tag("small", note, title="95% interval"))

@@ -62,7 +62,7 @@ def numbers_of(run: Run, measures: Sequence[str]) -> Html:
         "Std. error": [labels.written(row["stderr"], row["stderr"]) for row in shown],
         "95% interval": [interval(row) for row in shown],
         "Variance": [labels.written(row["variance"], row["variance"] and row["variance"] / 10) for row in shown],
-        "Note": ["" if row["reliable"] else "unreliable" for row in shown],
+        "Note": ["unreliable" * row["rough"] for row in shown],
     }
     if len(set(cells["Method"])) == 1 and not any(column.name == "sampler" for column in run.columns):
         del cells["Variance"]  # it serves to compare methods

@@ -10,6 +10,7 @@ import pytest
 import sanray
 from sanray.figures.labels import percent
 from sanray.figures.paths import stops, told_apart
+from sanray.figures.run import open_run
 from tests.report.made import ODD_IDS, curve, row, table_of, texts, words
 
 FINISH = NormalDist(100, 10)
@@ -70,6 +71,26 @@ def test_methods_stand_side_by_side_and_unreliable_rows_are_starred():
         row("criticality", 0.26, activity="a", method="threshold"),
     ]
     assert {"indicator", "threshold", "25.0%*", "26.0%"} <= set(texts(sanray.plot(table_of(rows), "criticality")))
+
+
+def test_only_an_interval_that_is_wide_enough_to_matter_is_marked():
+    rows = [
+        row("criticality", 1.0, 1e-5, activity="always", reliable=False),
+        row("criticality", 0.1, 0.03, activity="seldom", reliable=False),
+        row("mean_gradient", 2.0, wrt="a.mean"),
+        row("mean_gradient", 0.0, 1e-4, wrt="b.mean", reliable=False),
+        row("mean_gradient", 1.0, 0.2, wrt="c.mean", reliable=False),
+    ]
+    for kind, figure in sanray.plot(table_of(rows)).items():
+        assert sorted(bar.get_alpha() for bar in figure.axes[0].patches)[:2] == [0.45, 0.85]
+        starred = [text for text in texts(figure) if text.endswith("*")]
+        assert starred == ["10.0%*" if kind == "criticality" else "1.00*"]
+
+
+def test_a_rare_tail_is_marked_by_its_own_size():
+    rows = [row("tail", 0.5, time=1.0), row("tail", 1e-6, 4e-7, time=2.0, reliable=False)]
+    rows.append(row("tail", 1.0, 1e-6, time=0.0, reliable=False))
+    assert open_run(table_of(rows), {}).rows("tail")["rough"].to_pylist() == [False, True, False]
 
 
 def test_paths_account_for_all_the_probability():
