@@ -117,7 +117,15 @@ def status(words: list[str], console: Console) -> str:
     return status_text(parent.locate() if name == RECORD else out, found, time.time())
 
 
-_COMMANDS = {command.__name__: command for command in (run, check, describe, solve, crash, report, status)}
+def examples(words: list[str], console: Console) -> str:
+    if len(words) > 1 or any(word.startswith("-") for word in words):
+        raise InputError("Name one folder, or none for the current one: sanray examples [FOLDER]")
+    from sanray.cli.examples import copy_examples
+
+    return copy_examples(words[0].removeprefix("out=") if words else ".")
+
+
+_COMMANDS = {command.__name__: command for command in (run, check, describe, solve, crash, report, status, examples)}
 
 
 def _config(command: str, words: list[str]) -> Config:

@@ -17,6 +17,7 @@ Commands:
   crash     the best trade of cost for time
   report    one HTML page of figures from a result folder
   status    how far a run has got, or how it ended
+  examples  copy the example plans and the job scripts to this folder
 
 Examples:
   sanray run network=plan.csv
@@ -170,6 +171,17 @@ Examples:
   sanray status s3://bucket/a2
 
 It only reads the folder, so it works from any machine that can see it.""",
+    "examples": """\
+Copy the files that the manual uses: plans, schedules, a risk register and a notebook to examples/, and the scripts
+for clusters to jobs/.
+
+Usage: sanray examples [FOLDER]
+
+Examples:
+  sanray examples
+  sanray examples tutorial
+
+Both are made in FOLDER, or else in the current folder. A file that is there already is never overwritten.""",
 }
 
 

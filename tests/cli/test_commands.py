@@ -192,7 +192,7 @@ def test_help_has_examples_that_parse(command, name):
     assert (status, err) == (0, "")
     examples = [shlex.split(line)[2:] for line in out.splitlines() if line.startswith(f"  sanray {name} ")]
     assert examples
-    assert name in ("report", "status") or all(parse(word) for words in examples for word in words)
+    assert name in ("report", "status", "examples") or all(parse(word) for words in examples for word in words)
 
 
 def test_every_key_is_in_the_help_and_the_manual():

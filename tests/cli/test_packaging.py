@@ -29,6 +29,9 @@ def files_of(folder):
 def test_the_wheel_holds_the_package_its_data_and_conf(wheel):
     expected = {f"sanray/{name}" for name in files_of("sanray")}
     expected |= {f"sanray/conf_files/{name}" for name in files_of("conf")}
+    for folder in ("examples", "jobs"):
+        kept = (name for name in files_of(folder) if not name.startswith(("results/", ".ipynb_checkpoints/")))
+        expected |= {f"sanray/example_files/{folder}/{name}" for name in kept}
     assert {"sanray/py.typed", "sanray/conf_files/experiment/wanfu_normal.yaml"} <= expected
     assert {name for name in wheel.namelist() if ".dist-info/" not in name} == expected
 
@@ -38,10 +41,11 @@ def test_the_wheel_offers_the_extras_that_users_ask_for(wheel):
     assert {"mpp", "s3"} <= set(re.findall(r"^Provides-Extra: (\w+)", wheel.read(metadata).decode(), re.MULTILINE))
 
 
-def test_a_preset_and_its_network_are_found_in_the_wheel(wheel, tmp_path):
+def test_a_preset_its_network_and_the_examples_are_found_in_the_wheel(wheel, tmp_path):
     wheel.extractall(tmp_path / "site")
     script = (
         "import sanray.cli, sanray.conf; print(sanray.conf.conf_folder());"
+        "sanray.cli.main(['examples']);"
         "raise SystemExit(sanray.cli.main('describe experiment=wanfu_normal params.a2.mean=20'.split()))"
     )
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
@@ -51,6 +55,8 @@ def test_a_preset_and_its_network_are_found_in_the_wheel(wheel, tmp_path):
     assert result.returncode == 0, result.stderr
     assert result.stdout.startswith(str(tmp_path / "site/sanray/conf_files"))
     assert "a1>" in result.stdout
+    for name in ("examples/plan.csv", "examples/risks.csv", "examples/depot.xer", "jobs/sanray.sbatch"):
+        assert (tmp_path / name).read_bytes() == (ROOT / name).read_bytes()
 
 
 def test_every_dependency_is_pinned_by_version_alone():

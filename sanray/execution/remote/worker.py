@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from sanray.engine.plan import Plan
 
 LIBRARIES = {"sanray": "sanray", "NumPy": "numpy", "SciPy": "scipy", "Numba": "numba", "PyArrow": "pyarrow"}
-_NEVER_ON_A_WORKER = ("analysis", "api", "cli", "conf_files", "figures", "report")
+_NEVER_ON_A_WORKER = ("analysis", "api", "cli", "conf_files", "example_files", "figures", "report")
 
 
 def versions() -> dict[str, str]:
