@@ -17,6 +17,7 @@ Check = Callable[[str, Any], Any]
 DEFAULT_REPLICATIONS = 100_000
 
 _DATE = re.compile(r"\d{4}-\d\d?-\d")
+_WITH_UNIT = re.compile(r"[\d.]+ ?[^\W\d]+( [^\W\d]+)?")  # 170d, 34 weeks, 170 working days
 
 
 def replications(value: object) -> int:
@@ -46,7 +47,10 @@ def numbers(key: str, value: object, check: Check = number) -> tuple[float, ...]
 
 def _time(key: str, value: object) -> float | str:
     """A date stays text, in one form: 2027-06-30, or 2027-06-30 12:00."""
-    if not _DATE.match(text := str(value).strip()):
+    if _WITH_UNIT.fullmatch(text := str(value).strip()) and values.exact(value) is None:
+        hint = " Leave the unit out: a time is in the unit of the results, which the summary names where it is known."
+        raise values.refusal(key, "a finite number", value, hint)
+    if not _DATE.match(text):
         return number(key, value)
     if re.search(r"[T ].*[-+Z]", text):
         raise values.refusal(key, "a date without a time zone, since a schedule has none", value)

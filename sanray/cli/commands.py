@@ -20,7 +20,7 @@ from sanray.cli.console import Console
 from sanray.cli.experiments import compose
 from sanray.cli.flags import take_flags
 from sanray.cli.progress import ProgressDisplay
-from sanray.cli.summary import summary
+from sanray.cli.summary import report_hint, summary
 from sanray.errors import InputError, suggestion
 from sanray.execution.grid import Grid
 from sanray.execution.study import NUMBER_KEYS, PARAMETER_PREFIX
@@ -57,7 +57,7 @@ def run(words: list[str], console: Console) -> str:
             outcome = runs.run(study, cluster, out, ProgressDisplay(console))
         finally:
             console.status("")
-    return f"{summary(outcome)}\n\nResults: {out}"
+    return f"{summary(outcome)}\n\n{report_hint(out)}\nResults: {out}"
 
 
 def check(words: list[str], console: Console) -> str:

@@ -1,8 +1,8 @@
 """Which rows of a run a summary draws on, and how one of them reads."""
 
 import math
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,6 +12,7 @@ import pyarrow as pa
 from sanray.api.stored import read_chosen
 from sanray.calendars.wording import when
 from sanray.execution import Outcome
+from sanray.results.arrow import numbers
 from sanray.results.schema import SUBJECT, with_every_subject
 from sanray.wording import rounded
 
@@ -23,10 +24,13 @@ COMPLETION, COST, JOINT, STEPS = "Completion time", "Cost", "Joint confidence", 
 MILESTONES, DEADLINES = "Milestones", "Chance of meeting each deadline"
 DISTRIBUTIONS = (COMPLETION, MILESTONES, COST, JOINT)  # their rows keep their order, and each has a label of its own
 OTHER_PATHS = "(other)"
+USUAL_LEVELS = (0.5, 0.8, 0.95)
+ROUND_LEVELS = (0.05, 0.1, 0.2, *USUAL_LEVELS, 0.9, 0.99)  # these stand for a long curve
 
 _TITLES = dict.fromkeys(("mean", "sd", "quantile", "tail", "density"), COMPLETION)
 _TITLES |= dict.fromkeys(("cost_mean", "cost_sd", "cost_quantile", "cost_tail"), COST) | {"deadline": DEADLINES}
 _MANY_ROWS = 5000
+_LEVEL_NOISE = 1e-7  # 0.8 may come as 0.7999999999999999, or through a 32-bit float
 
 
 @dataclass
@@ -47,13 +51,39 @@ def sections(outcome: Outcome) -> dict[str, Section]:
     for name in outcome.axis_columns:
         table = table.append_column(axis_key(name), axes[name])
     found: dict[str, Section] = defaultdict(Section)
+    table, at_other_levels = _without_other_levels(table, outcome.points > 1)
     table, left_out = _leading(table, outcome.points > 1) if table.num_rows > _MANY_ROWS else (table, {})
     for row in table.to_pylist():
         title = _title(row["measure"])
         found[MILESTONES if title == COMPLETION and row["activity"] else title].rows.append(row)
-    for measure, count in left_out.items():
+    for measure, count in (Counter(left_out) + at_other_levels).items():
         found[_title(measure)].left_out = count
     return found
+
+
+def is_among(level: float | None, levels: Iterable[float]) -> bool:
+    return level is not None and any(abs(level - each) < _LEVEL_NOISE for each in levels)
+
+
+def _without_other_levels(table: pa.Table, swept: bool) -> tuple[pa.Table, Counter[str]]:
+    """Of many levels, rows that are ranked by size keep the usual ones, or P99 and its neighbours would fill the list.
+
+    The count is of the subjects that are left out, for each measure.
+    """
+    levels = table["level"].to_pylist()
+    distinct = set(levels) - {None}
+    others = {level for level in distinct if not is_among(level, USUAL_LEVELS)}
+    if len(distinct) <= SPREAD_LINES or others == distinct:
+        return table, Counter()
+    measures = table["measure"].to_pylist()
+    ranked = {measure for measure in set(measures) if _title(measure) not in DISTRIBUTIONS}
+    dropped = np.array([level in others and measure in ranked for level, measure in zip(levels, measures, strict=True)])
+    subjects = table.filter(numbers(dropped)).group_by(_subject_keys(swept), use_threads=False).aggregate([])
+    return table.filter(numbers(~dropped)), Counter(subjects["measure"].to_pylist())
+
+
+def _subject_keys(swept: bool) -> list[str]:
+    return ["measure", *SUBJECT, *([] if swept else ["method"])]
 
 
 def axis_key(name: str) -> str:
@@ -69,7 +99,7 @@ def _leading(table: pa.Table, swept: bool) -> tuple[pa.Table, dict[str, int]]:
     """Only the subjects that could be shown: a dict for each of a million rows takes longer than the run."""
     import pyarrow.compute as pc
 
-    keys = ["measure", *SUBJECT, *([] if swept else ["method"])]
+    keys = _subject_keys(swept)
     sizes = table.select(keys).append_column("size", pc.abs(table["estimate"]))
     sizes = sizes.append_column("row", pa.array(np.arange(table.num_rows)))
     subjects = sizes.group_by(keys, use_threads=False).aggregate([("size", "min"), ("size", "max"), ("row", "list")])

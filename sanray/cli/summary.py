@@ -1,5 +1,6 @@
 """A run's results, as tables that fit on a screen."""
 
+import shlex
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -16,15 +17,17 @@ from sanray.cli.rows import (
     MILESTONES,
     MOST_LINES,
     OTHER_PATHS,
+    ROUND_LEVELS,
     SPREAD_LINES,
     STEPS,
+    USUAL_LEVELS,
     Row,
     Section,
 )
 from sanray.cli.sweep_summary import across_points
 from sanray.execution import Outcome
 from sanray.network.model import names_of
-from sanray.network.numbers import risks_of
+from sanray.network.numbers import counted_risks
 from sanray.results.schema import SUBJECT
 from sanray.wording import counted, rounded
 
@@ -33,7 +36,6 @@ Item = TypeVar("Item")
 _WIDTH = 120  # where there is no terminal
 _LONGEST_PATH = 300
 _GRID_SIDE = 5  # times, and costs, of a large joint confidence
-_USUAL_LEVELS = ("P50", "P80", "P95")
 _UNRELIABLE = "* Too few replications contributed to trust the stderr. A larger n helps."
 _UNRELIABLE_IN_SWEEP = "* Too few replications contributed, so only a rough 95% interval is shown. A larger n helps."
 
@@ -45,7 +47,7 @@ def summary(outcome: Outcome) -> str:
     names = {} if others else names_of(network)
     everything = [row for section in sections.values() for row in section.rows]
     heading = [] if others else [f"{layout.harmless(network.source)}: {counted(len(network), 'activity')}"]
-    if not others and (risks := risks_of(network)):
+    if not others and (risks := counted_risks(network)):
         heading.append(counted(len(risks), "risk"))
     if outcome.points > 1:
         shown = len({row["point"] for row in everything})
@@ -60,6 +62,11 @@ def summary(outcome: Outcome) -> str:
     if any(not row["reliable"] for _, shown_rows in blocks for row in shown_rows):
         paragraphs.append(_UNRELIABLE_IN_SWEEP if outcome.points > 1 else _UNRELIABLE)
     return "\n\n".join(paragraphs)
+
+
+def report_hint(out: str) -> str:
+    folder = f"./{out}" if out.startswith("-") else out
+    return f"For a page with charts, and a workbook: sanray report {shlex.quote(folder)}"
 
 
 def _at_one_point(title: str, section: Section, names: Mapping[str, str], room: int) -> tuple[list[str], list[Row]]:
@@ -82,7 +89,10 @@ def _at_one_point(title: str, section: Section, names: Mapping[str, str], room: 
 def _chosen(title: str, all_rows: Sequence[Row]) -> list[Row]:
     if title == MILESTONES:
         order = {id_: at for at, id_ in enumerate(dict.fromkeys(row["activity"] for row in all_rows))}
-        return sorted(_thinned(all_rows), key=lambda row: order[row["activity"]])[: 4 * MOST_LINES]
+        kept = list(_thinned(all_rows))
+        if len(kept) > 4 * MOST_LINES and any(rows.is_among(row["level"], USUAL_LEVELS) for row in kept):
+            kept = [row for row in kept if row["level"] is None or rows.is_among(row["level"], USUAL_LEVELS)]
+        return sorted(kept, key=lambda row: order[row["activity"]])[: 4 * MOST_LINES]
     if title == DEADLINES:
         least_likely = sorted(all_rows, key=rows.size)[:MOST_LINES]
         return [{**row, "activity": row["activity"] or "(project)"} for row in least_likely]
@@ -99,8 +109,10 @@ def _by_place(all_rows: Iterable[Row], in_order: bool) -> list[Row]:
     places = defaultdict(list)
     for row in all_rows:
         places[rows.place(row)].append(row)
-    usual = [places[level] for level in _USUAL_LEVELS if level in places]
-    groups = usual if len(usual) == len(_USUAL_LEVELS) else _spread(list(places.values()), len(_USUAL_LEVELS))
+    groups: Sequence[list[Row]] = list(places.values())
+    if len(groups) > len(USUAL_LEVELS):
+        usual = [group for group in groups if rows.is_among(group[0]["level"], USUAL_LEVELS)]
+        groups = _spread(usual or groups, len(USUAL_LEVELS))
     most = min(MOST_LINES, 2 * MOST_LINES // len(groups))
     return [row for group in groups for row in (group if in_order else _ranked(group))[:most]]
 
@@ -120,7 +132,14 @@ def _thinned(all_rows: Iterable[Row]) -> Iterator[Row]:
     for row in all_rows:
         curves[row["measure"], row["method"], row["activity"]].append(row)
     for curve in curves.values():
-        yield from curve if len(curve) <= 2 * MOST_LINES else _spread(curve, SPREAD_LINES)
+        yield from curve if len(curve) <= 2 * MOST_LINES else _landmarks(curve)
+
+
+def _landmarks(curve: Sequence[Row]) -> list[Row]:
+    """Its ends and its round levels. Where it has few of those, an even choice is added."""
+    kept = {at for at, row in enumerate(curve) if rows.is_among(row["level"], ROUND_LEVELS)}
+    kept.update(_spread(range(len(curve)), 2 if len(kept) > SPREAD_LINES // 2 else SPREAD_LINES))
+    return [curve[at] for at in sorted(kept)]
 
 
 def _thinned_grid(all_rows: Sequence[Row]) -> list[Row]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from sanray.cli import layout, rows
 from sanray.cli.layout import Column, shortened
-from sanray.cli.rows import DISTRIBUTIONS, Row, Section
+from sanray.cli.rows import DISTRIBUTIONS, ROUND_LEVELS, USUAL_LEVELS, Row, Section
 
 Curve = dict[int, Row]  # by point
 
@@ -20,7 +20,10 @@ def across_points(
     points = {row["point"]: row for row in section.rows}
     table = [_axis_column(axis, [row[rows.axis_key(axis)] for row in points.values()]) for axis in axes]
     curves = _curves(section.rows, title in DISTRIBUTIONS)
-    order = list(curves) if title in DISTRIBUTIONS else sorted(curves, key=lambda s: _movement(curves[s]), reverse=True)
+    if title in DISTRIBUTIONS:
+        order = sorted(curves, key=lambda subject: _rank(curves[subject]))
+    else:
+        order = sorted(curves, key=lambda subject: _movement(curves[subject]), reverse=True)
     chosen: dict[str, Column] = {}
     for subject in order:
         name = shortened(rows.owner_name(next(iter(curves[subject].values())), names), 20)
@@ -52,6 +55,12 @@ def _curves(all_rows: Iterable[Row], of_distribution: bool) -> dict[str, Curve]:
         for row in members:
             curves[f"{subject} ({row['method']})" if side_by_side else subject][row["point"]] = row
     return curves
+
+
+def _rank(curve: Curve) -> int:
+    """The usual percentiles get room first, then whatever is no percentile, then the round ones."""
+    level = next(iter(curve.values()))["level"]
+    return [rows.is_among(level, USUAL_LEVELS), level is None, rows.is_among(level, ROUND_LEVELS), True].index(True)
 
 
 def _movement(curve: Curve) -> tuple[float, float]:

@@ -173,7 +173,10 @@ def _unused_keys(subjects: Subjects, measures: Sequence[str], estimators: Sequen
     if request.wrt != usual.wrt and subjects.wrt.count and not _differentiates(measures):
         yield "`wrt` is set, but no measure is a gradient: add one such as mean_gradient."
     if request.times and "time" not in keys:
-        yield "`times` is set, but no measure uses it: add tail or density."
+        yield (
+            "`times` is set, but no measure uses it. For the chance of finishing later than that, add tail: "
+            f"measures={','.join(request.measures)},tail"
+        )
     if request.costs and "cost" not in keys:
         yield "`costs` is set, but no measure uses it: add cost_tail or joint_confidence."
     named_cutset = request.options.cutset is not None and len(subjects.model.cutset)

@@ -39,6 +39,11 @@ def risks_of(network: Network) -> tuple[Risk, ...]:
     return (*network.risks, *(Risk(row.id, row.probability, "exists", (row.id,), name=row.name) for row in optional))
 
 
+def counted_risks(network: Network) -> tuple[Risk, ...]:
+    """Those that get rows of results. A blank branch of an exclusive set is only what happens when no other does."""
+    return tuple(risk for risk in risks_of(network) if risk.probability is not None)
+
+
 class NumberTable:
     """The rows, and which row holds each number of each risk, activity and correlation."""
 

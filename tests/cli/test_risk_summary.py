@@ -13,9 +13,9 @@ FLOOD = Risk("flood", 0.25, "delay", ("dig",), fixed(8.0), name="High \x1b[2Jwat
 NETWORK = dependent(node("dig", [], constant(10)), risks=(FLOOD,))
 
 
-def lines_of(table):
+def lines_of(table, network=NETWORK):
     axes = tuple(table.column_names[1 : table.column_names.index("measure")])
-    text = summary(Outcome(lambda: table, None, table["point"][-1].as_py() + 1, axes, (NETWORK,)))
+    text = summary(Outcome(lambda: table, None, table["point"][-1].as_py() + 1, axes, (network,)))
     return [" ".join(line.split()) for line in text.splitlines()]
 
 
@@ -69,3 +69,9 @@ def test_an_axis_may_have_the_name_of_a_column_that_its_run_lacks(name):
     table = grid(lambda **point: [row("tail", point[name] / 10, time=5)], **{name: [1.0, 2.0]})
     *_, heading, _, last = lines_of(table)
     assert heading == f"{name} P(T > 5)" and last.startswith("2 0.200")
+
+
+def test_a_blank_branch_is_no_risk():
+    risks = (FLOOD._replace(exclusive="weather"), Risk("dry", None, exclusive="weather"))
+    network = dependent(node("dig", [], constant(10)), risks=risks)
+    assert ", 1 risk, " in lines_of(table_of([row("mean", 10)]), network)[0]
