@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numba
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils, event
+from numba.core import cgutils, codegen, event
 from numba.extending import intrinsic
 
 from sanray.kernels.simd.cache import cache_folder, fingerprint, module_fingerprint
@@ -35,6 +35,12 @@ _entry_points: dict[Kernel, Any] = {}
 def kernel(function: Callable[..., Any]) -> Kernel:
     """Make a function callable from other kernels, which inline it, and usable as a stage or a formula."""
     return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+
+
+def cpu_has(feature: str) -> bool:
+    """Whether kernels may use these instructions, by LLVM's name for them. Numba keys its cache by the same list."""
+    listed = codegen.get_host_cpu_features() if numba.config.CPU_FEATURES is None else numba.config.CPU_FEATURES
+    return {entry[1:]: entry[:1] for entry in listed.split(",")}.get(feature) == "+"
 
 
 def _numba_type(annotation: Any) -> types.Type:

@@ -20,7 +20,8 @@ Mask: TypeAlias = Any  # a truth value for each
 Words: TypeAlias = Any  # a uint64 for each
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
-_ELEMENTS = {types.float64: ir.DoubleType(), types.boolean: ir.IntType(1), types.uint64: _INT64}
+_FLOATS = {types.float64: ir.DoubleType(), types.float32: ir.FloatType()}
+_ELEMENTS = {**_FLOATS, types.boolean: ir.IntType(1), types.uint64: _INT64}
 
 
 class Vector(types.Type):
@@ -74,9 +75,7 @@ def _define_binary(functions: list[Any], emit: Callable[..., Any], compares: boo
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = _common(signature.args)
         assert vector is not None
-        return emit(
-            builder, vector.element == types.float64, *_operands(context, builder, signature.args, values, vector)
-        )
+        return emit(builder, vector.element in _FLOATS, *_operands(context, builder, signature.args, values, vector))
 
     for function in functions:
         type_callable(function)(lambda context: result)
@@ -114,9 +113,8 @@ for _name, _symbol in (("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">="), ("e
 def call_llvm(builder: Any, name: str, *values: Any) -> Any:
     kind = values[0].type
     signature = ir.FunctionType(kind, [kind] * len(values))
-    return builder.call(
-        cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{kind.count}f64"), values
-    )
+    name = f"llvm.{name}.v{kind.count}{kind.element.intrinsic_name}"
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values)
 
 
 def _define_unary(function: Any, emit: Callable[..., Any]) -> None:

@@ -28,7 +28,7 @@ class _ShortModel(models.PrimitiveModel):
         super().__init__(manager, vector, vector.llvm)
 
 
-_SHORTS = _ShortVector(types.uint32)
+SHORTS = _ShortVector(types.uint32)
 _ONE = 0x3FF << 52  # the bits of 1.0
 _MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
@@ -36,19 +36,19 @@ _MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 @intrinsic
 def short_range(typing: Any) -> Any:
     """The lanes 0, 1, ..., WIDTH − 1."""
-    return _SHORTS(), lambda *_: ir.Constant(_SHORTS.llvm, list(range(WIDTH)))
+    return SHORTS(), lambda *_: ir.Constant(SHORTS.llvm, list(range(WIDTH)))
 
 
 @intrinsic
 def to_shorts(typing: Any, x: Any) -> Any:
     """Floating lanes that hold whole numbers from 0 to 2^31 − 1, as integers."""
-    return _SHORTS(LANES), lambda context, builder, _, values: builder.fptosi(values[0], _SHORTS.llvm)
+    return SHORTS(LANES), lambda context, builder, _, values: builder.fptosi(values[0], SHORTS.llvm)
 
 
 @intrinsic
 def from_shorts(typing: Any, x: Any) -> Any:
     """The inverse of `to_shorts`."""
-    return LANES(_SHORTS), lambda context, builder, _, values: builder.sitofp(values[0], LANES.llvm)
+    return LANES(SHORTS), lambda context, builder, _, values: builder.sitofp(values[0], LANES.llvm)
 
 
 @intrinsic
@@ -59,18 +59,18 @@ def pack(typing: Any, high: Any, low: Any) -> Any:
         order = [at + side for at in range(WIDTH) for side in (WIDTH, 0)]  # little-endian, as all of Numba's targets
         return builder.bitcast(shuffle(builder, values[0], values[1], order), WORDS.llvm)
 
-    return WORDS(_SHORTS, _SHORTS), emit
+    return WORDS(SHORTS, SHORTS), emit
 
 
 @intrinsic
 def reverse_bits(typing: Any, x: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(_SHORTS.llvm, [_SHORTS.llvm])
+        kind = ir.FunctionType(SHORTS.llvm, [SHORTS.llvm])
         return builder.call(
             cgutils.get_or_insert_function(builder.module, kind, f"llvm.bitreverse.v{WIDTH}i32"), values
         )
 
-    return _SHORTS(_SHORTS), emit
+    return SHORTS(SHORTS), emit
 
 
 @intrinsic

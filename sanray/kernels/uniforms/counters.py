@@ -2,21 +2,15 @@
 
 from typing import Any
 
-import numba
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from sanray.kernels.simd.compiler import cpu_has
 from sanray.kernels.simd.lanes import LANES, WIDTH, Vector, call_llvm, shuffle, widen
 
-
-def _has_wide_registers() -> bool:
-    features = numba.config.CPU_FEATURES
-    return "+avx512f" in (binding.get_host_cpu_features().flatten() if features is None else features)
-
-
-TOGETHER = 4 if _has_wide_registers() else 2  # activities: as many as keep the state in registers. It changes no bit.
+TOGETHER = 4 if cpu_has("avx512f") else 2  # activities: as many as keep the state in registers. It changes no bit.
 
 _INT32 = ir.IntType(32)
 _STATE = Vector(types.uint64, 4 * TOGETHER)
