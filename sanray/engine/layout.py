@@ -1,12 +1,13 @@
 """Where each estimator's columns and rows stand, and the table that they make together."""
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 
-from sanray.arrays import Bools, Ints
+from sanray.arrays import Bools, Floats, Ints
 from sanray.engine.dated_rows import date_columns
 from sanray.engine.selection import Choice
 from sanray.engine.subjects import Subjects, check_rows
@@ -109,6 +110,17 @@ class Layout:
                 codes.append(code)
         result = Estimates(*(np.concatenate(part, axis=1) for part in zip(*parts, strict=True))).take(self._order)
         return result, np.concatenate(codes, axis=1)[:, self._order], list(names)
+
+    def quantiles(self, partial: Partial, levels: Floats) -> Estimates | None:
+        """Of T, at any levels: just what rows at those levels would give."""
+        for estimator, outcome in zip(self.estimators, self._outcomes(partial), strict=True):
+            if estimator.histogram:
+                at_levels = copy.copy(estimator)
+                at_levels.rows = estimator.rows.take(np.zeros(len(levels), np.int64))._replace(level=levels)
+                with np.errstate(invalid="ignore", over="ignore", under="ignore"):
+                    result = at_levels.finish(outcome)
+                return exactly(result.estimate) if self._draws_nothing(estimator) else result
+        return None
 
     def _row_orders(self, partial: Partial) -> Ints:
         """By point, the row that stands in each place."""

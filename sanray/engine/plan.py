@@ -26,6 +26,7 @@ from sanray.model.risk_warnings import risk_warnings
 from sanray.network.graph import former_graph
 from sanray.network.model import Network
 from sanray.request import ParameterAxis, Request
+from sanray.results import distribution
 from sanray.sampling import make_sampler
 from sanray.statistics.partial import Partial
 from sanray.statistics.student import NORMAL
@@ -117,6 +118,11 @@ class Plan:
 
     def finish(self, partial: Partial) -> pa.Table:
         return self._layout.table(partial)
+
+    def distribution(self, partial: Partial) -> str | None:
+        """The whole curve of one point, as it is stored; or None if the run keeps no histogram of T."""
+        quantiles = self._layout.quantiles(partial, distribution.LEVELS)
+        return quantiles and distribution.as_text(quantiles)
 
     def _tolerances(self, tolerance: Tolerance) -> Floats:
         """For each estimator. A measure without one holds no point back."""

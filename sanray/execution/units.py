@@ -28,6 +28,7 @@ class Goal(NamedTuple):
     tolerance: Tolerance
     last_boundary: int  # n itself, unless the last block is cut short
     keep: bool  # whether the state at the last boundary is worth storing, for a larger n
+    whole_distribution: bool = False  # whether that is stored too
 
 
 class Unit(NamedTuple):
@@ -64,7 +65,8 @@ def settle(plan: "Plan", goal: Goal, state: Partial, before: Partial | None) -> 
         return Reply([], None, state)
     whole = state if at_boundary else before
     kept = _subset(whole, statuses != Status.PRECISE) if at_cap and goal.keep and whole is not None else None
-    finished = Finished(ended.points, statuses[done], state.n, plan.finish(ended))
+    distribution = plan.distribution(ended) if goal.whole_distribution else None
+    finished = Finished(ended.points, statuses[done], state.n, plan.finish(ended), distribution)
     return Reply([finished], kept, _subset(state, ~done))
 
 

@@ -50,7 +50,7 @@ def _task(plan: "Plan", plan_number: int, variant: Variant, stored_points: int) 
     last_boundary, largest_block = _blocks(plan, n)
     large = stored_points * plan.partial_bytes > _SMALL_BYTES
     worth_keeping = plan.cost * last_boundary >= max(KEEP_SECONDS, large * _KEEP_SECONDS_PER_BYTE * plan.partial_bytes)
-    goal = Goal(n, variant.tolerance, last_boundary, stored_points > 0 and worth_keeping)
+    goal = Goal(n, variant.tolerance, last_boundary, stored_points > 0 and worth_keeping, stored_points == 1)
     return Task(plan, plan_number, goal, variant.points, largest_block)
 
 

@@ -27,6 +27,7 @@ ROWS_PER_FILE = 2**16  # few enough that one worker can make a whole file in a u
 _MOST_FILES = 20_000
 _ENDS_KEY = b"sanray.points"
 _NANS_KEY = b"sanray.nans"
+_DISTRIBUTION_KEY = b"sanray.distribution"
 _FOOTER_BYTES = 2**14  # a first guess
 _READERS = 8  # threads: object storage answers slowly, but many at once
 _ESTIMATED = ("estimate", "stderr", "ci_low", "ci_high", "variance")
@@ -37,6 +38,7 @@ Result = TypeVar("Result")
 class Footer(NamedTuple):
     ends: Ints  # a row (status, replications) for each point of the file's range
     nans: list[Found] | None  # None in files of sanray 0.1
+    distribution: bytes | None
 
 
 class Part(NamedTuple):
@@ -85,7 +87,7 @@ def _footer(metadata: pq.FileMetaData) -> Footer:
     notes = metadata.metadata
     runs = np.array(json.loads(notes[_ENDS_KEY]), dtype=np.int64)
     found = [Found(*each) for each in json.loads(notes[_NANS_KEY])] if _NANS_KEY in notes else None
-    return Footer(np.repeat(runs[:, 1:], runs[:, 0], axis=0), found)
+    return Footer(np.repeat(runs[:, 1:], runs[:, 0], axis=0), found, notes.get(_DISTRIBUTION_KEY))
 
 
 def read_footer(out: Storage, part: int) -> Footer:
@@ -148,4 +150,6 @@ def assemble(
     table = columns.in_point_order(tables)
     found = find(table)
     notes = {_ENDS_KEY: _run_lengths(ends), _NANS_KEY: json.dumps(found)}
+    if len(span) == 1 and pieces and pieces[0].distribution:
+        notes[_DISTRIBUTION_KEY] = pieces[0].distribution
     return encode(columns.with_axes(table, axes(columns.points_of(table))), notes), found

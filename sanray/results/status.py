@@ -26,11 +26,13 @@ class Finished(NamedTuple):
     statuses: Ints
     n: int
     rows: pa.Table
+    distribution: str | None = None  # of a run's only point: see results/distribution.py
 
     def within(self, span: range) -> "Finished":
         chosen = slice(*self.points.searchsorted([span.start, span.stop]))
         start, stop = points_of(self.rows).searchsorted([span.start, span.stop])
-        return Finished(self.points[chosen], self.statuses[chosen], self.n, self.rows.slice(start, stop - start))
+        rows = self.rows.slice(start, stop - start)
+        return self._replace(points=self.points[chosen], statuses=self.statuses[chosen], rows=rows)
 
 
 class WholeFile(NamedTuple):
