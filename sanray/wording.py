@@ -1,6 +1,8 @@
 """Numbers as people read them, in the terminal and on the page alike."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 
 def rounded(value: float | None, error: float | None) -> str:
@@ -24,3 +26,10 @@ def _exponent(value: float) -> int:
 def counted(count: int, noun: str) -> str:
     plural = noun[:-1] + "ies" if noun.endswith("y") and noun[-2] not in "aeiou" else noun + "s"
     return f"{count:,} {noun if count == 1 else plural}"
+
+
+def figure(row: Mapping[str, Any], value: float | None) -> str:
+    """Rounded to the row's standard error, or to its interval where that shows the standard error to flatter."""
+    error, low, high = row["stderr"], row["ci_low"], row["ci_high"]
+    trusted = (error and row["reliable"]) or low is None or high is None
+    return rounded(value, error if trusted else (high - low) / 4)

@@ -7,6 +7,7 @@ import pyarrow as pa
 from sanray.api import sources, values
 from sanray.api.analysis import Out, saved
 from sanray.api.studies import NetworkKeys
+from sanray.results.notebook import for_notebook
 
 
 def check(network: Any, *, out: Out = None, **keywords: Unpack[NetworkKeys]) -> pa.Table:
@@ -30,4 +31,5 @@ def check(network: Any, *, out: Out = None, **keywords: Unpack[NetworkKeys]) -> 
     from sanray.analysis.check import check_network
 
     values.check_keys(keywords, tuple(NetworkKeys.__annotations__))
-    return saved(out, "check", lambda: check_network(sources.loaded(network, keywords)[0]))
+    loaded, _ = sources.loaded(network, keywords)
+    return for_notebook(saved(out, "check", lambda: check_network(loaded)), [loaded])

@@ -15,6 +15,7 @@ from sanray.engine import replay as engine
 from sanray.engine.plan import Plan
 from sanray.errors import InputError
 from sanray.execution.grid import Grid
+from sanray.results.notebook import for_notebook
 from sanray.results.record import is_run
 
 
@@ -56,7 +57,8 @@ def replay(
     size = None if n is None and not stored and not variant.request.quasi else variant.n
     if stored and variant.tolerance is not None:
         size = _replications_run(source, point)
-    return engine.replay(plan, chosen, point, grid.parameters_of(places)[0].tolist(), size)
+    table = engine.replay(plan, chosen, point, grid.parameters_of(places)[0].tolist(), size)
+    return for_notebook(table, [grid.sources.load(variant.source)])
 
 
 def _replications_run(source: str | os.PathLike[str], point: int) -> int:

@@ -11,6 +11,7 @@ from sanray.api.dry_run import foresee, wants_dry_run
 from sanray.api.settings import DEFAULT_REPLICATIONS
 from sanray.api.studies import RunKeys, check_keywords, folder, make_cluster, make_study
 from sanray.execution import Cluster, Outcome, Progress, Study, run_study
+from sanray.results.notebook import for_notebook
 
 
 def estimate(
@@ -42,7 +43,8 @@ def estimate(
     study = make_study(network, measures=measures, n=n, **keywords)
     if wants_dry_run(dry_run):
         return _shown_dry_run(study, make_cluster(cluster), folder(out))
-    return run(study, make_cluster(cluster), folder(out)).table()
+    outcome = run(study, make_cluster(cluster), folder(out))
+    return for_notebook(outcome.table(), outcome.networks)
 
 
 def sweep(
@@ -70,7 +72,8 @@ def sweep(
     study = make_study(network, make_axes(axes, points), measures=measures, n=n, **keywords)
     if wants_dry_run(dry_run):
         return _shown_dry_run(study, make_cluster(cluster), folder(out))
-    return run(study, make_cluster(cluster), folder(out)).table()
+    outcome = run(study, make_cluster(cluster), folder(out))
+    return for_notebook(outcome.table(), outcome.networks)
 
 
 def run(study: Study, cluster: Cluster, out: str | None, progress: Callable[[Progress], None] | None = None) -> Outcome:

@@ -14,7 +14,6 @@ from sanray.calendars.wording import when
 from sanray.execution import Outcome
 from sanray.results.arrow import numbers
 from sanray.results.schema import SUBJECT, with_every_subject
-from sanray.wording import rounded
 
 Row = Mapping[str, Any]
 
@@ -147,10 +146,3 @@ def owner_name(row: Row, names: Mapping[str, str]) -> str:
 
 def size(row: Row) -> float:
     return abs(row["estimate"]) if row["estimate"] is not None and not math.isnan(row["estimate"]) else 0.0
-
-
-def figure(row: Row, value: float | None) -> str:
-    """Rounded to the row's standard error, or to its interval where that shows the standard error to flatter."""
-    error, low, high = row["stderr"], row["ci_low"], row["ci_high"]
-    trusted = (error and row["reliable"]) or low is None or high is None
-    return rounded(value, error if trusted else (high - low) / 4)

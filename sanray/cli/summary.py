@@ -29,7 +29,7 @@ from sanray.execution import Outcome
 from sanray.network.model import names_of
 from sanray.network.numbers import counted_risks
 from sanray.results.schema import SUBJECT
-from sanray.wording import counted, rounded
+from sanray.wording import counted, figure, rounded
 
 Item = TypeVar("Item")
 
@@ -156,7 +156,7 @@ def _spread(items: Sequence[Item], most: int) -> Sequence[Item]:
 
 def _figures(shown: Sequence[Row]) -> list[Column]:
     def aligned(column: str) -> list[str]:
-        return layout.on_the_point([rows.figure(row, row[column]) for row in shown])
+        return layout.on_the_point([figure(row, row[column]) for row in shown])
 
     intervals = [f"{low} to {high}" for low, high in zip(aligned("ci_low"), aligned("ci_high"), strict=True)]
     return [

@@ -8,6 +8,7 @@ from typing import Any
 from sanray.cli import layout, rows
 from sanray.cli.layout import Column, shortened
 from sanray.cli.rows import DISTRIBUTIONS, ROUND_LEVELS, USUAL_LEVELS, Row, Section
+from sanray.wording import figure
 
 Curve = dict[int, Row]  # by point
 
@@ -85,8 +86,8 @@ def _halves(row: Row, sign: str) -> tuple[str, str]:
     if rows.dated(row) and row["reliable"]:
         return f"{row['date']:%Y-%m-%d}", f"{sign} {_days(row)} d"
     if row["reliable"]:
-        return rows.figure(row, row["estimate"]), f"{sign} {rows.figure(row, _margin(row))}"
-    return rows.figure(row, row["ci_low"]), f"to {rows.figure(row, row['ci_high'])} *"
+        return figure(row, row["estimate"]), f"{sign} {figure(row, _margin(row))}"
+    return figure(row, row["ci_low"]), f"to {figure(row, row['ci_high'])} *"
 
 
 def _cells(curve: Curve, points: Iterable[int], sign: str) -> list[str]:

@@ -1,6 +1,6 @@
 """A network as the user described it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -100,6 +100,11 @@ class Network:
     def __repr__(self) -> str:
         return f"<Network {self.source}: {len(self)} activities>"
 
+    def _repr_html_(self) -> str:
+        from sanray.network.display import network_html
+
+        return network_html(self)
+
 
 def positions(network: Network) -> Mapping[str, int]:
     """Each id's place in `network.activities`."""
@@ -111,6 +116,15 @@ def names_of(network: Network) -> dict[str, str]:
     given = {activity.id: activity.name for activity in network.activities}
     given |= {risk.id: risk.name for risk in network.risks}
     return {id_: name if name and name != id_ else "" for id_, name in given.items()}
+
+
+def agreed_names(networks: Iterable[Network]) -> dict[str, str]:
+    """As `names_of`, for several networks. A name is empty where they disagree."""
+    names: dict[str, str] = {}
+    for network in networks:
+        for id_, name in names_of(network).items():
+            names[id_] = name if names.get(id_, name) == name else ""
+    return names
 
 
 def locate(network: Network, position: int) -> str:

@@ -20,6 +20,9 @@ def read(out: str | os.PathLike[str]) -> "pa.Table":
 
     out: the folder's path, or its address s3://BUCKET/NAME.
     """
+    from sanray.network.storage import from_json
+    from sanray.results.notebook import for_notebook
+
     folder, record = open_run(out)
     found = _read_parts(folder, record)
     present = sum(int((part.ends[:, 0] > 0).sum()) for part in found)
@@ -31,7 +34,7 @@ def read(out: str | os.PathLike[str]) -> "pa.Table":
             SanrayWarning,
             stacklevel=2,
         )
-    return _joined(found, record)
+    return for_notebook(_joined(found, record), map(from_json, record["networks"]))
 
 
 def read_estimates(out: Storage, record: Mapping[str, Any]) -> "pa.Table":
@@ -49,5 +52,12 @@ def _joined(found: list["Part"], record: Mapping[str, Any]) -> "pa.Table":
 
     if found:
         return pa.concat_tables([part.rows for part in found], promote_options="default")
+    return empty_table(record)
+
+
+def empty_table(record: Mapping[str, Any]) -> "pa.Table":
+    """A run's columns, without rows."""
+    import pyarrow as pa
+
     schema = pa.schema([(name, pa.type_for_alias(kind)) for name, kind in record["columns"].items()])
     return pa.Table.from_batches([], schema)

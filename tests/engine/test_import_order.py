@@ -7,7 +7,7 @@ import sanray
 
 SOURCE = Path(sanray.__file__).parent
 ORDER = [
-    *("__version__", "arrays", "errors", "limits", "wording", "collector", "conf", "request"),
+    *("__version__", "arrays", "errors", "limits", "wording", "html_tables", "collector", "conf", "request"),
     *("distributions", "calendars", "network", "kernels", "sampling", "statistics", "results", "readers"),
     *("model", "simulation", "estimators", "engine", "execution"),
     *("analysis", "figures", "report", "api", "cli", "__main__", "__init__"),
