@@ -45,6 +45,11 @@ class Request:
         """Whether the sampler's points come in scramblings. Otherwise the replications are independent."""
         return self.sampler in QUASI_SAMPLERS
 
+    @property
+    def weighted(self) -> bool:
+        """Whether the sampler favours late replications, and gives each a weight that makes up for it."""
+        return self.sampler == "importance"
+
 
 class ParameterAxis(NamedTuple):
     """Parameters that vary together: one for a swept key, several for a `points` file. Axes multiply."""

@@ -76,12 +76,12 @@ def date_warnings(dates: Dates, measures: Sequence[str], overhead: bool) -> Iter
         yield f"Hard constraints were relaxed. Add the measure deadline for the chance of meeting the plan's {count}."
 
 
-def date_columns(dates: Dates, rows: RowSet, of_quantile: Bools, ends: Sequence[Floats]) -> dict[str, pa.Array]:
-    """`ends` are the estimates and their intervals. A row at a time gets that time's date."""
+def date_columns(dates: Dates, rows: RowSet, of_moment: Bools, ends: Sequence[Floats]) -> dict[str, pa.Array]:
+    """`ends` are the estimates and their intervals. A row gets their dates if it is `of_moment`, or else its time's."""
     moments = np.full((len(ends), rows.size), np.nan)
     timed = ~np.isnan(rows.time)
     moments[0, timed] = dates.moments_of_times(rows.time[timed])
     for activity in (PROJECT, *dates.milestones):
-        own = (of_quantile & (rows.activity == activity)).nonzero()[0]
+        own = (of_moment & (rows.activity == activity)).nonzero()[0]
         moments[:, own] = dates.moments(np.array([end[own] for end in ends]), activity)
     return {name: timestamps(column) for name, column in zip(DATE_COLUMNS, moments, strict=True)}

@@ -161,7 +161,7 @@ class Layout:
             }
         )
         if self.model.dates.schedule:
-            of_quantile = np.array([measure == "quantile" for measure in measures])[owner]
-            for name, dates in date_columns(self.model.dates, rows, of_quantile, (estimate, low, high)).items():
+            of_moment = np.array([measure in ("quantile", "shortfall") for measure in measures])[owner]
+            for name, dates in date_columns(self.model.dates, rows, of_moment, (estimate, low, high)).items():
                 table = table.append_column(name, dates)
         return table.select(self.schema.names)

@@ -88,6 +88,8 @@ MEASURES = {
     ),
     "cruciality": Measure(("activity",), {"sample": "criticality.cruciality:Cruciality"}),
     "schedule_sensitivity": Measure(("activity",), {"sample": "criticality.schedule_sensitivity:ScheduleSensitivity"}),
+    "shortfall": Measure(("time",), {"sample": "rare.shortfall:Shortfall"}),
+    "blame": Measure(("time", "activity"), {"indicator": "rare.blame:Blame"}),
     "mean_gradient": Measure(
         ("target",),
         {

@@ -44,6 +44,11 @@ class Outputs:
         return time
 
     @cached_property
+    def weight(self) -> Floats:
+        """How much the replication counts."""
+        return new_rows(1, 1.0)
+
+    @cached_property
     def milestones(self) -> Floats:
         """A row for the finish of each, multiplied by the model's sign."""
         return add_finishes(self._work, [(at,) for at in self._work.model.dates.milestones])

@@ -13,7 +13,7 @@ FEW_HITS = 50
 FEW_REPLICATIONS = 256  # these fill 16 sections; fewer cannot show the tail of an unbounded estimator either
 UNSEEN = 3.689  # −ln 0.025: the hits that may be expected when none was seen
 # Hall (1992) moves a t interval by (2z² + 1)/6 ≈ 1.45 times the third moment over the second.
-_HIT_LEAN = 2.9  # for hits of gamma-like sizes
+HIT_LEAN = 2.9  # for hits of gamma-like sizes
 _SECTION_LEAN = 2.9  # doubled, as a few sections show too little of their skew
 
 
@@ -67,7 +67,7 @@ def exactly(value: Floats) -> Estimates:
     return symmetric(value, np.zeros_like(value), 0.0)
 
 
-def _poisson_limits(hits: Floats) -> tuple[Floats, Floats]:
+def poisson_limits(hits: Floats) -> tuple[Floats, Floats]:
     """Byar's approximation to the exact limits (Breslow and Day 1987), raised to meet them at no hits."""
 
     def limit(count: Floats, z: float) -> Floats:
@@ -77,7 +77,7 @@ def _poisson_limits(hits: Floats) -> tuple[Floats, Floats]:
     return limit(np.maximum(hits, 1e-3), -NORMAL), limit(hits + 1, NORMAL) + 0.021
 
 
-def _leaning(estimate: Floats, stderr: Floats, student: float, lean: Floats) -> Estimates:
+def leaning(estimate: Floats, stderr: Floats, student: Floats | float, lean: Floats) -> Estimates:
     """Longer on the side of the skew: a run that falls short on that side understates its error too."""
     half = student * stderr
     low, high = estimate - half + np.minimum(lean, 0.0), estimate + half + np.maximum(lean, 0.0)
@@ -87,7 +87,7 @@ def _leaning(estimate: Floats, stderr: Floats, student: float, lean: Floats) -> 
 def by_sections(sample: Sample, estimates: Floats) -> Estimates:
     """For a function of means, given without each section and, last, with them all."""
     estimate, stderr, third = jackknife(sample.counts, estimates)
-    result = _leaning(estimate, stderr, sample.section_student, _SECTION_LEAN * third)
+    result = leaning(estimate, stderr, sample.section_student, _SECTION_LEAN * third)
     return result._replace(reliable=result.reliable & (sample.quasi or sample.n >= FEW_REPLICATIONS))
 
 
@@ -95,8 +95,8 @@ def of_mean(sample: Sample, away: Floats | None = None) -> Estimates:
     """Student's interval. For columns made of hits, `away` is 1 / the mean's signed distance from a miss."""
     lean = _SECTION_LEAN * sample.section_skew if sample.quasi else np.zeros_like(sample.stderr)
     if away is not None:
-        lean = lean + np.clip(_HIT_LEAN * sample.stderr * away, -1.0, 1.0) * sample.stderr
-    result = _leaning(sample.mean, sample.stderr, sample.student, lean)
+        lean = lean + np.clip(HIT_LEAN * sample.stderr * away, -1.0, 1.0) * sample.stderr
+    result = leaning(sample.mean, sample.stderr, sample.student, lean)
     # A column that jumps with a risk of even odds does so by twice its sd.
     return with_steps(result, sample, 2 * np.sqrt(sample.variance)) if sample.stepped else result
 
@@ -155,7 +155,7 @@ def probability(sample: Sample, unit: Floats | float = 1.0, counted: Bools | boo
     result = result.widened(few | exposed(sample, 1.0), UNSEEN / n)
     low, high = result.low, result.high
     if few.any():
-        least, most = (limit / n for limit in _poisson_limits(n * distance))
+        least, most = (limit / n for limit in poisson_limits(n * distance))
         least, most = np.where(near_one, 1 - most, least), np.where(near_one, 1 - least, most)
         passes_one = near_one & ~np.asarray(counted)
         low = np.where(few, np.where(passes_one, np.minimum(least, low), least), low)

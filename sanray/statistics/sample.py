@@ -86,6 +86,11 @@ class Sample:
         """Of one replication, over n."""
         return add_sections(self._squares) / self.n
 
+    @property
+    def square(self) -> Floats:
+        """The mean of y²."""
+        return self.variance + self.mean * self.mean
+
     @cached_property
     def without_each(self) -> Moments:
         """By point, section left out and column; the last "section" leaves nothing out."""

@@ -152,6 +152,9 @@ class Replications:
                 return apart((y <= limit + 1e-9) & (self.cost <= row["cost"] + 1e-9)).mean(axis=1)
             case "criticality":
                 return apart(self.critical(row["activity"])).mean(axis=1)
+            case "shortfall" | "blame":
+                late, value = apart(y > limit + 1e-9), y if name == "shortfall" else self.critical(row["activity"])
+                return (apart(value) * late).sum(axis=1) / late.sum(axis=1)
             case "path_criticality":
                 listed = [name == row["path"] for name in self.paths.names]
                 return apart(self.longest[listed].any(axis=0)).mean(axis=1)

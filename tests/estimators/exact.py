@@ -88,7 +88,16 @@ class Exact:
             square = without**2 * loses + (centre**2 + sd**2) * wins + sd * height * (centre + without)
             visited = [(best & kind) @ paths.visits for kind in (fixed, ~fixed)]
             early = (without[:, None] <= sign * (times + TIE)) * ndtr((sign * times - centre[:, None]) / sd)
+            limits = (sign * (times + TIE) - centre[:, None]) / sd
+            stays = loses[:, None] * (sign * without[:, None] > times + TIE)  # late by a path without y
+            ends = (np.maximum(z[:, None], limits), np.inf) if sign > 0 else (np.minimum(z[:, None], limits), limits)
+            passes = ndtr(-ends[0]) - ndtr(-ends[1])  # late by one with y
+            beyond = (np.exp(-np.square(ends[0]) / 2) - np.exp(-np.square(ends[1]) / 2)) / math.sqrt(math.tau)
+            blamed = stays[..., None] * visited[0][:, None] + passes[..., None] * visited[1][:, None]
             parts = {
+                "late": stays + passes,
+                "shortfall": sign * (without[:, None] * stays + centre[:, None] * passes + sd * beyond),
+                "blame": blamed.reshape(len(weight), -1),
                 "mean": sign * mean,
                 "square": square,
                 "wins": wins,
@@ -136,6 +145,9 @@ class Exact:
     def _value(self, measure, row, found):
         if measure == "tail":
             return found["tail"][self.times.index(self.quantiles[row["level"]] if row["level"] else row["time"])]
+        if measure in ("shortfall", "blame"):
+            at, place = self.times.index(row["time"]), self.network.ids.index(row["activity"] or self.network.ids[0])
+            return found[measure].reshape(len(self.times), -1)[at, place] / found["late"][at]
         if measure == "path_criticality":
             return 0.0 if row["path"] == "(other)" else found["path"][self.paths.names.index(row["path"])]
         if row["activity"] is None:
@@ -174,6 +186,8 @@ class Exact:
         measure, gradient, order = row["measure"].partition("_gradient")
         if measure == "density":
             yield self.density(row["time"])
+        elif measure in ("shortfall", "blame") and math.isnan(row["estimate"]):  # no replication was late
+            assert row["n"] * self.at()["late"][self.times.index(row["time"])] < 15, row
         elif not gradient:
             value = self.quantiles[row["level"]] if measure == "quantile" else self._value(measure, row, self.at())
             yield Answer(value, 0.0, 1e-7)

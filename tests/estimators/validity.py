@@ -20,6 +20,8 @@ ALWAYS_VALID = (
     "path_criticality/indicator",
     "cruciality/sample",
     "schedule_sensitivity/sample",
+    "shortfall/sample",
+    "blame/indicator",
 )
 
 

@@ -6,7 +6,7 @@ Given the discrete durations, each path's length is linear in the continuous one
 
 import itertools
 import math
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -96,13 +96,24 @@ class Schedule:
 
     @cached_property
     def regions(self):
+        return self._regions(math.inf)
+
+    @cache  # noqa: B019
+    def late(self, time):
+        """For each region: its paths, and the chance and the sum of the time of its part in which T > time."""
+        parts = zip(self.regions, self._regions(time), strict=True)
+        return [(whole.paths, whole.chance - early.chance, whole.time - early.time) for whole, early in parts]
+
+    def _regions(self, until):
         regions = []
         for chance, parts, order, variables, rivals in self._branches:
             own = np.zeros((len(parts), 1 + len(order)))
             own[:, 0] = [part.location - first.location for part, (first, *_) in zip(parts, self.parts, strict=True)]
             own[order, range(1, 1 + len(order))] = 1
             for form, paths in rivals:
-                products, powers = integrate(np.array([other - form for other, _ in rivals]), variables)
+                planes = [other - form for other, _ in rivals]
+                planes += [form - (until - self.centre) * np.eye(len(form))[0]] if until < math.inf else []
+                products, powers = integrate(np.array(planes), variables)
                 products, powers = chance * products, dict(zip(order, chance * powers, strict=True))
                 durations = np.array([own @ products[0], (own @ products * own).sum(axis=1), own @ products @ form])
                 sums = products[0, 0], form @ products[0], form @ products @ form
@@ -190,6 +201,15 @@ class Answers:
             return Answer(covariance / spread / base.sd, 1e-6)
         return Answer(base.criticality(activity) * spread / base.sd, 1e-7 * spread / base.sd)
 
+    def _given_late(self, time, activity):
+        parts = self._base.late(time)
+        if (late := sum(chance for _, chance, _ in parts)) < 0.01:
+            return None  # a run may have no late replication
+        if activity is None:
+            return Answer(self._base.centre + sum(total for _, _, total in parts) / late, 1e-6 / late)
+        blamed = sum(chance for paths, chance, _ in parts if any(activity in path.members for path in paths))
+        return Answer(blamed / late, 1e-7 / late)
+
     def _path(self, name, listed):
         def holds(names):
             return not names & listed if name == "(other)" else name in names
@@ -210,6 +230,8 @@ class Answers:
             "path_criticality": lambda: self._path(row.path, listed_paths),
             "cruciality": lambda: self._index(row.measure, row.activity),
             "schedule_sensitivity": lambda: self._index(row.measure, row.activity),
+            "shortfall": lambda: self._given_late(row.time, None),
+            "blame": lambda: self._given_late(row.time, row.activity),
             "mean_gradient": lambda: self._gradient(row.wrt, lambda schedule: schedule.total("time"), 20.0),
             "tail_gradient": lambda: self._tail_gradient(row.wrt, row.time),
             "quantile_gradient": lambda: self._quantile_gradient(row.wrt),

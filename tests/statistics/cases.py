@@ -58,6 +58,11 @@ HARD = {
         [name for name in METHODS if name.startswith(("tail", "density", "criticality/", "criticality_gradient/"))],
         {"times": [6.5, 16.0], "wrt": ["a.mean", "c.sd"]},
     ),
+    "few late": Case(
+        Parallel(a=normal(10.0), b=exponential(1.8), c=duration("lognormal", mean=2.0, sd=2.0)),
+        ["shortfall", "blame"],
+        {"times": [10.5, 12.0]},
+    ),
     "far quantiles": Case(
         Forked(a=exponential(1.0), b=normal(3.0)),
         ["quantile/cutset", "quantile_gradient"],

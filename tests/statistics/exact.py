@@ -122,6 +122,20 @@ class Parallel(Exact):
     def tail(self, row):
         return 1 - self.cdf(row.time)
 
+    def beyond(self, time):
+        edges = np.append(time, self.edges[self.edges > time])
+        return panels(edges[:-1], edges[1:])
+
+    def shortfall(self, row):
+        t, weights = self.beyond(row.time)
+        return row.time + ((1 - self.cdf(t)) * weights).sum() / self.tail(row)
+
+    def blame(self, row):
+        own, (t, weights) = self.laws[row.activity], self.beyond(row.time)
+        if isinstance(own, Atoms):
+            return (self.cdf(own.values, row.activity) * (own.values > row.time)) @ own.chances / self.tail(row)
+        return (own.pdf(t) * self.cdf(t, row.activity) * weights).sum() / self.tail(row)
+
     def density(self, row):
         return sum(x.pdf(row.time) * self.cdf(row.time, name) for name, x in self.laws.items())
 
