@@ -91,6 +91,10 @@ def styled() -> Iterator[None]:
 class ShownFigure(Figure):
     """Without pyplot, a notebook does not know how to show a Figure."""
 
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self.readings: list[tuple[Axes, float, float, str]] = []  # what a page shows under the pointer, and where
+
     def draw(self, renderer: Any) -> None:
         with _any_weight():
             super().draw(renderer)

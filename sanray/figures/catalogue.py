@@ -1,6 +1,6 @@
 """Which figures a run has."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from sanray.figures.joint import joint_chart
 from sanray.figures.network import most_critical_part, network_chart
 from sanray.figures.paths import paths_chart
 from sanray.figures.ranking import ranking_chart
-from sanray.figures.run import Run
+from sanray.figures.run import Row, Run
 from sanray.figures.slices import Swept, is_scattered
 from sanray.figures.waterfall import waterfall_chart
 from sanray.network.model import Network
@@ -66,12 +66,15 @@ def _of_point(run: Run) -> dict[str, Entry]:
         else:
             entries[measure] = Entry(partial(ranking_chart, run, measure), (measure,))
     if "criticality" in run.measures and run.network:
-        entries |= _of_network(run, run.network)
+        rows = reversed(run.rows("criticality").to_pylist())  # of several methods, the first counts
+        entries |= of_network(run, run.network, {row["activity"]: row for row in rows}, {})
     return entries
 
 
-def _of_network(run: Run, network: Network) -> dict[str, Entry]:
-    whole = diagram_of(run, network)
+def of_network(
+    run: Run, network: Network, rows: Mapping[str, Row], links: Mapping[tuple[str, str], float]
+) -> dict[str, Entry]:
+    whole = diagram_of(network, rows, links)
     with styled():
         placed = most_critical_part(whole, run.names)
     entries = {}

@@ -13,7 +13,7 @@ from matplotlib.patches import Patch, Rectangle
 from sanray.arrays import Floats
 from sanray.figures import labels, marks
 from sanray.figures.canvas import ACCENT, COLOURS, MUTED, Chart, legend, new_figure
-from sanray.figures.dates import as_dates, day_at
+from sanray.figures.dates import as_dates, date_at, day_at
 from sanray.figures.doubt import WIDE
 from sanray.figures.marks import Limits, Values
 from sanray.figures.run import Row, Run
@@ -46,7 +46,12 @@ class _Known(NamedTuple):
 
 
 def completion_chart(run: Run) -> Chart:
-    return _chart(run.of_project(*OF_COMPLETION).to_pylist(), run.quantity, "Chance of finishing by then", "", run)
+    rows = run.of_project(*OF_COMPLETION).to_pylist()
+    asked = {row["level"] for row in rows if (row["measure"], row["method"]) == ("quantile", "sample")}
+    for row in run.distribution:
+        if row["level"] not in asked and not row["rough"]:
+            rows.append(row | {"date": date_at(run, row["estimate"]) if row["level"] in labels.USUAL_LEVELS else None})
+    return _chart(rows, run.quantity, "Chance of finishing by then", "", run)
 
 
 def cost_chart(run: Run) -> Chart:

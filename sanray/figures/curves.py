@@ -163,7 +163,7 @@ def _draw_traces(panel: Axes, along: Along, traces: list[_Trace], limits: Limits
     for at, (label, values) in enumerate(traces):
         colour, style = looks[label]
         if _is_curve(along):
-            marks.band(panel, x, values, limits, colour, style)
+            marks.band(panel, x, values, limits, colour, style, fitted(label, 3.0))
             continue
         places = x if along.axis.numeric else x + (at - (len(traces) - 1) / 2) * min(0.12, 0.7 / len(traces))
         marks.whiskers(panel, places, values, limits, colour, upright=True)

@@ -1,6 +1,7 @@
 """Dates in figures: the ticks of an axis of time, the milestones' ranges and the deadlines' chances."""
 
 from collections.abc import Iterable
+from datetime import datetime
 
 import numpy as np
 import pyarrow.compute as pc
@@ -41,11 +42,16 @@ def as_dates(run: Run, axis: Axis, limits: Limits, rows: Iterable[Row] = (), mos
     return bool(kept)
 
 
-def day_at(run: Run, time: float) -> str:
+def date_at(run: Run, time: float) -> datetime | None:
+    """When the project finishes, if it takes this time."""
     if not (run.schedule and run.network):
-        return ""
+        return None
     moment = Dates(run.network, Request()).moments(np.array([time]), PROJECT)[0]
-    return "" if np.isnan(moment) else f"{datetime_of(moment):%Y-%m-%d}"
+    return None if np.isnan(moment) else datetime_of(moment)
+
+
+def day_at(run: Run, time: float) -> str:
+    return f"{date:%Y-%m-%d}" if (date := date_at(run, time)) else ""
 
 
 def milestones_chart(run: Run) -> Chart:

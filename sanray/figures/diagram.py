@@ -1,13 +1,13 @@
 """A network as a graph to draw: a box for each activity, and for activity on arc a circle for each event too."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sanray.arrays import Floats
 from sanray.figures.layers import Edge, depths
-from sanray.figures.run import Row, Run
+from sanray.figures.run import Row
 from sanray.network.model import Network, positions
 
 _NEGLIGIBLE = 0.01  # of the top of the scale
@@ -21,6 +21,7 @@ class Diagram(NamedTuple):
     events: list[str]
     edges: list[Edge]
     notes: list[str]  # for each edge its kind and lag, unless it is plain finish-to-start
+    weights: list[float] | None  # each edge's own criticality, where that is known
     depth: list[int]
     hottest: float  # the criticality at the top of the colour scale
 
@@ -41,6 +42,7 @@ class Diagram(NamedTuple):
             [self.events[old - count] for old in kept if old >= count],
             [(new[self.edges[at][0]], new[self.edges[at][1]]) for at in inside],
             [self.notes[at] for at in inside],
+            self.weights and [self.weights[at] for at in inside],
             [self.depth[old] for old in kept],
             self.hottest,
         )
@@ -75,9 +77,8 @@ class Diagram(NamedTuple):
         return groups if len(groups[0]) <= longest_route else [[activity] for activity in order[:most]]
 
 
-def diagram_of(run: Run, network: Network) -> Diagram:
-    """Where several methods gave a criticality, the first counts."""
-    rows = {row["activity"]: row for row in reversed(run.rows("criticality").to_pylist())}
+def diagram_of(network: Network, rows: Mapping[str, Row], links: Mapping[tuple[str, str], float]) -> Diagram:
+    """`rows` has the criticality of activities, and `links` that of links, by the ids at their ends."""
     place, count = positions(network), len(network)
     events: dict[str, int] = {}
     notes: dict[Edge, list[str]] = {}
@@ -97,6 +98,6 @@ def diagram_of(run: Run, network: Network) -> Diagram:
         depth = depths(count, edges)
     largest = max((row["estimate"] for row in rows.values() if (row["estimate"] or 0) > 0), default=1.0)
     hottest = next((top for top in (0.02, 0.04, 0.1, 0.2, 0.28, 0.4) if largest <= top), 1.0)
-    return Diagram(
-        list(network.ids), [rows.get(id_) for id_ in network.ids], list(events), edges, texts, depth, hottest
-    )
+    ids = list(network.ids)
+    weights = [links.get((ids[tail], ids[head]), 0.0) for tail, head in edges] if links and not events else None
+    return Diagram(ids, [rows.get(id_) for id_ in ids], list(events), edges, texts, weights, depth, hottest)

@@ -45,16 +45,16 @@ def joint_chart(run: Run) -> Chart:
     panel.grid(False)
     if mapped:
         _draw_map(panel, times, costs, grid)
-        as_dates(run, panel.xaxis, panel.get_xlim(), rows.values(), most=4)
+        dated = as_dates(run, panel.xaxis, panel.get_xlim(), rows.values(), most=4)
         marks.as_percent(figure.colorbar(_SHADES, ax=panel, pad=0.02, aspect=30, label=words.scale).ax.yaxis)
         legend(figure, _mark_p80s(run, panel, times, costs))
         advice.append("Along a contour, time and cost trade at the same confidence.")
     else:
         _draw_cells(panel, times, costs, grid)
-        if all(dates := [run.dates.get(time) for time in times]):
+        if dated := all(dates := [run.dates.get(time) for time in times]):
             panel.set_xticklabels([f"{date:%Y-%m-%d}" for date in dates], rotation=30 * (len(dates) > 6))
         advice.append(f"With {_FEWEST_FOR_A_MAP} or more times and as many costs, this is a map with contours.")
-    panel.set(xlabel=f"{run.quantity.capitalize()}, t", ylabel="Cost, c")
+    panel.set(xlabel="Finish, t" if dated else f"{run.quantity.capitalize()}, t", ylabel="Cost, c")
     values = marks.values_of(list(rows.values()))
     if np.isfinite(widths := values.high - values.low).any():
         scope.append(f"The widest 95% interval spans {100 * np.nanmax(widths):.2g} percentage points.")
@@ -82,7 +82,7 @@ def _mark_p80s(run: Run, panel: Axes, times: Floats, costs: Floats) -> list[tupl
         ("quantile", run.quantity, times, panel.axvline, "--"),
         ("cost_quantile", "cost", costs, panel.axhline, ":"),
     ):
-        row = quantile_row(run.rows(measure).to_pylist(), 0.8, measure)
+        row = quantile_row(run.of_project(measure).to_pylist(), 0.8, measure)
         if row and drawn[0] <= marks.values_of([row]).estimate[0] <= drawn[-1]:
             line = rule(row["estimate"], color=ACCENT, linewidth=1.1, linestyle=style)
             keys.append((line, f"P80 of the {name} = {labels.brief(row)}"))

@@ -32,7 +32,7 @@ def owner(row: Row) -> str:
 def place(row: Row) -> str:
     """The level, the time or the cost of a row."""
     if row.get("level") is not None:
-        return f"P{row['level'] * 100:.10g}"
+        return f"P{row['level'] * 100:.14g}"
     parts = {key: f"{key[0]} = {row[key]:.10g}" for key in ("time", "cost") if row.get(key) is not None}
     return ", ".join((parts | ({"time": when(row["date"])} if row.get("date") else {})).values())
 

@@ -10,7 +10,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from sanray.arrays import Bools, Floats
-from sanray.figures.canvas import MUTED
+from sanray.figures.axes import evenly
+from sanray.figures.canvas import MUTED, ShownFigure
+from sanray.figures.labels import written
 from sanray.figures.run import Row
 
 Limits = tuple[float, float]
@@ -18,6 +20,7 @@ Limits = tuple[float, float]
 UNRELIABLE = "too few replications contributed for the interval to be trusted"
 
 _MOST_DOTS = 60
+_MOST_READINGS = 100  # on one curve
 
 
 class Values(NamedTuple):
@@ -73,7 +76,7 @@ def dots(panel: Axes, x: Floats, y: Floats, hollow: Bools, colour: str, size: fl
             panel.plot(x[chosen], y[chosen], "o", color=colour, mfc=face, markersize=size, mew=0.9, zorder=4)
 
 
-def band(panel: Axes, x: Floats, values: Values, limits: Limits, colour: str, style: Any = "-") -> None:
+def band(panel: Axes, x: Floats, values: Values, limits: Limits, colour: str, style: Any = "-", name: str = "") -> None:
     """A curve in its interval. Unreliable points are hollow dots; a point without neighbours is a dot too."""
     low, high = np.clip(values.low, *limits), np.clip(values.high, *limits)
     panel.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
@@ -85,6 +88,16 @@ def band(panel: Axes, x: Floats, values: Values, limits: Limits, colour: str, st
     marked = alone | (len(x) <= 16)
     marked[np.flatnonzero(values.unreliable)[:: len(x) // _MOST_DOTS + 1]] = True
     dots(panel, x[marked], values.estimate[marked], values.unreliable[marked], colour, 3.5)
+    read_out(panel, x, values, name)
+
+
+def read_out(panel: Axes, x: Floats, values: Values, name: str = "") -> None:
+    """Let a page show the numbers of a curve under the pointer."""
+    known = np.flatnonzero(np.isfinite(values.estimate))
+    for at in known[evenly(len(known), _MOST_READINGS)] if isinstance(panel.figure, ShownFigure) else ():
+        value = written(values.estimate[at], (values.high[at] - values.low[at]) / 4)
+        text = f"{name}: " * bool(name) + f"{value} at {x[at]:.6g}"
+        panel.figure.readings.append((panel, x[at], values.estimate[at], text))  # type: ignore[union-attr]
 
 
 def line_key(colour: str, style: Any = "-") -> Line2D:

@@ -24,6 +24,15 @@ _WORDINGS = {
     ),
     "density": Wording("Density of the {T}", "Density", "Probability for each unit of time."),
     "criticality": Wording("Criticality", "Chance of being critical", "The chance of lying on a critical path.", True),
+    "shortfall": Wording(
+        "Mean {T} when late", "Mean if T > t", "The average {T}, T, over the outcomes in which it exceeds a time t."
+    ),
+    "blame": Wording(
+        "Blame",
+        "Chance of being critical when late",
+        "The chance of lying on a critical path, over the outcomes in which the {T} exceeds a time t.",
+        True,
+    ),
     "path_criticality": Wording(
         "Leading paths", "Chance of being critical", "The chance that a path is critical.", True
     ),

@@ -123,6 +123,8 @@ def network_chart(run: Run, whole: Diagram, placed: Placed) -> Chart:
         chart.scope.append(f"*: {marks.UNRELIABLE}.")
     if diagram.events:
         chart.advice.append("Circles are events, and each activity is an arc between two.")
+    elif diagram.weights is not None:
+        chart.advice.append("The darker an activity and the heavier a link, the more often it is on the critical path.")
     else:
         chart.advice.append("A link is heavier the more critical both its ends are.")
     return chart
@@ -186,7 +188,7 @@ def _draw_edges(panel: Axes, placed: Placed) -> None:
     diagram, ports = placed.diagram, _ports(placed)
     heat = np.clip(np.nan_to_num(diagram.chances) / diagram.hottest, 0, 1)
     forward, sideways = np.eye(2)[placed.along], np.eye(2)[1 - placed.along]
-    for route, note in zip(placed.routes, diagram.notes, strict=True):
+    for at, (route, note) in enumerate(zip(placed.routes, diagram.notes, strict=True)):
         tail, head = route[0], route[-1]
         centres: Floats = placed.centres[route].copy()
         centres[[0, -1]] += np.outer([ports[tail, route[1]], ports[head, route[-2]]], sideways)
@@ -197,12 +199,13 @@ def _draw_edges(panel: Axes, placed: Placed) -> None:
             points += [leaves, leaves + pull, enters - pull, enters]
         points.append(centres[-1] - forward * placed.sizes[head] / 2)
         codes = [Path.MOVETO, *[Path.LINETO, Path.CURVE4, Path.CURVE4, Path.CURVE4] * (len(route) - 1), Path.LINETO]
-        weight = min(heat[end] for end in (tail, head) if end < len(heat)) ** 0.5
+        ends = min(heat[end] for end in (tail, head) if end < len(heat))
+        weight = min(diagram.weights[at] / diagram.hottest, 1.0) if diagram.weights else ends
         arrow = FancyArrowPatch(
             path=Path(np.array(points), codes),
             arrowstyle="-" if diagram.events and head < tail else "-|>,head_length=3.2,head_width=1.6",
-            color=_LINKS(float(weight)),
-            linewidth=0.65 + 1.0 * weight,
+            color=_LINKS(float(weight) ** 0.5),
+            linewidth=0.6 + 2.2 * weight,
             zorder=1 + weight,
         )
         panel.add_artist(arrow).set_in_layout(False)

@@ -19,6 +19,7 @@ from sanray.figures.doubt import with_rough
 from sanray.figures.sources import Folder, Table
 from sanray.network.model import Network, names_of
 from sanray.results.dates import date_columns
+from sanray.results.distribution import read_distribution
 from sanray.results.schema import SUBJECT, schema_with
 
 Row = Mapping[str, Any]
@@ -114,6 +115,16 @@ class Run:
             return {}
         rows = rows.filter(pc.field("time").is_valid())
         return dict(zip(rows["time"].to_pylist(), rows["date"].to_pylist(), strict=True))
+
+    @cached_property
+    def distribution(self) -> list[dict[str, Any]]:
+        """The many quantiles that the folder of one point holds besides its rows, unless `where` chose among rows."""
+        if not isinstance(self.source, Folder) or self._wanted:
+            return []
+        stored = read_distribution(self.source.storage, self.source.record)
+        named = {"point": 0, "measure": "quantile", "method": "sample"}
+        rows = [row | named for row in stored.to_pylist()] if stored else []
+        return with_rough(pa.Table.from_pylist(rows, _SCHEMA)).to_pylist()
 
     def of_project(self, *measures: str) -> pa.Table:
         """Without the rows of milestones."""

@@ -1,6 +1,6 @@
 """The waterfall of a quantile at one point: from the plan with all its risks, step by step, to the plan with none."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from sanray.figures import labels, marks, ranking
 from sanray.figures.canvas import COLOURS, INK, MUTED, Chart, new_figure
 from sanray.figures.completion import quantile_row
+from sanray.figures.dates import as_dates, day_at
 from sanray.figures.marks import Values
 from sanray.figures.measures import wording
 from sanray.figures.run import Row, Run
@@ -21,7 +22,7 @@ def waterfall_chart(run: Run) -> Chart:
     """A panel for each level, since each has an order of its own. The rows stand in that order."""
     words, rows = wording("quantile_step", run.quantity), run.rows("quantile_step").to_pylist()
     measured = {row["level"] for row in rows}
-    levels, quantiles = ranking.chosen_places("level", list(measured), 3), run.rows("quantile").to_pylist()
+    levels, quantiles = ranking.chosen_places("level", list(measured), 3), run.of_project("quantile").to_pylist()
     most = min(_MOST_STEPS // len(levels), _MOST_IN_A_PANEL)
     by_level = [[row for row in rows if row["level"] == level] for level in levels]
     heights = [0.75 + 0.225 * (min(len(steps), most + 1) + 2) for steps in by_level]
@@ -30,9 +31,12 @@ def waterfall_chart(run: Run) -> Chart:
     scope = [f"At {len(levels)} of the {len(measured):,} levels."] * (len(levels) < len(measured))
     for panel, level, steps in zip(stack, levels, by_level, strict=True):
         name, (start,) = labels.place({"level": level}), marks.values_of([quantile_row(quantiles, level)]).estimate
-        _draw(panel, steps, most if len(steps) > most + 1 else len(steps), start, run.names)
+        _draw(panel, steps, most if len(steps) > most + 1 else len(steps), start, run)
         panel.set_title(name, weight="bold")
         panel.set_xlabel(f"{name} of the {run.quantity}" if np.isfinite(start) else f"Change in {name}")
+        if np.isfinite(start) and as_dates(run, panel.xaxis, panel.get_xlim(), most=4):
+            panel.set_xlabel(f"{name} of the finish, by the end of the day")
+    scope += [f"Steps are in {run.schedule.unit}."] if run.schedule else []
     scope += ranking.unreliable_note(rows)
     advice = [
         words.meaning,
@@ -42,7 +46,7 @@ def waterfall_chart(run: Run) -> Chart:
     return Chart(figure, words.title, scope, advice)
 
 
-def _draw(panel: Axes, rows: Sequence[Row], shown: int, start: float, names: Mapping[str, str]) -> None:
+def _draw(panel: Axes, rows: Sequence[Row], shown: int, start: float, run: Run) -> None:
     """The steps after the first so many are drawn as one. Without a `start`, the scale is the change."""
     values, origin = marks.values_of(rows), float(np.nan_to_num(start))
     steps = np.append(values.estimate[:shown], [values.estimate[shown:].sum()] * (shown < len(rows)))
@@ -67,11 +71,13 @@ def _draw(panel: Axes, rows: Sequence[Row], shown: int, start: float, names: Map
     marks.whiskers(panel, np.arange(shown) + 1, reached, limits, INK, upright=False)
     for line, end in ((0, ends[0]), (last, ends[-1])):
         panel.plot([end], [line], "D", color=INK, markersize=4.5)
-        write(labels.written(float(end), span / 20), end, line, "bold")
+        write(
+            (np.isfinite(start + end) and day_at(run, end)) or labels.written(float(end), span / 20), end, line, "bold"
+        )
     rest = [counted(len(rows) - shown, "more risk")] * (shown < len(rows))
-    lines = ["With all risks", *(labels.subject(row, names) for row in rows[:shown]), *rest, "With none"]
+    lines = ["With all risks", *(labels.subject(row, run.names) for row in rows[:shown]), *rest, "With none"]
     ranking.name_bars(panel, lines, ranking.NAME_ROOM)
-    panel.set_xlim(limits[0], limits[1] + 0.1 * span)
+    panel.set_xlim(limits[0], limits[1] + (0.17 if run.schedule else 0.1) * span)
     panel.grid(False, axis="y")
     panel.tick_params(axis="y", length=0)
     panel.spines["left"].set_visible(False)
