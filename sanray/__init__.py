@@ -1,8 +1,16 @@
-"""A simulator of stochastic activity networks.
+"""A simulator of stochastic activity networks: project plans whose durations are random.
 
-network = sanray.load("plan.csv")
-table = sanray.estimate(network, ["mean", "criticality"], n=100_000, seed=1)
-table = sanray.sweep(network, {"a2.mean": "range(10,40,0.5)"}, ["criticality"], out="results/a2")
+`load` reads a plan, and `check` and `describe` examine it without simulating. `estimate` simulates it, and `sweep` does
+so over a grid. `solve` and `crash` search for values of its parameters. `read`, `plot` and `replay` work on results.
+
+Example:
+    ```python
+    import sanray
+
+    network = sanray.load("examples/plan.csv")  # the command `sanray examples` copies this file here
+    table = sanray.estimate(network, ["mean", "criticality"], n=10_000, seed=1)
+    print(table.select(["measure", "activity", "estimate", "stderr"]).to_pylist())
+    ```
 """
 
 import importlib

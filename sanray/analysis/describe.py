@@ -28,6 +28,7 @@ from sanray.network.paths import path_name
 from sanray.request import Request
 from sanray.results import columns
 from sanray.results.arrow import table_of_rows
+from sanray.results.notebook import for_notebook
 
 SCHEMA = pa.schema(
     [("point", pa.int64())]
@@ -66,7 +67,7 @@ def describe_study(study: Study, *, error: float | None, confidence: float) -> p
     for source in sorted({network.source for network in dependent}):
         warnings.warn(_WITHHELD.format(source=source), SanrayWarning, stacklevel=2)
     table = pa.concat_tables(tables).combine_chunks()
-    return columns.with_axes(table, grid.axis_columns(columns.points_of(table)))
+    return for_notebook(columns.with_axes(table, grid.axis_columns(columns.points_of(table))), shapes)
 
 
 def _facts(network: Network, request: Request, error: float | None, confidence: float) -> Iterator[Fact]:

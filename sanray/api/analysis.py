@@ -11,6 +11,7 @@ from sanray.api.axes import make_axes
 from sanray.api.settings import DEFAULT_REPLICATIONS
 from sanray.api.studies import ModelKeys, RunKeys, check_keywords, folder, make_study
 from sanray.execution import Study
+from sanray.results.notebook import for_notebook
 from sanray.results.storage import folder_at
 from sanray.results.tables import save_new
 
@@ -27,13 +28,38 @@ def describe(
     out: Out = None,
     **keywords: Unpack[RunKeys],
 ) -> pa.Table:
-    """Without simulating: the CPM schedule, the longest paths, approximations, a sample size and complexity measures.
+    """Say what can be known of a network without simulating it.
 
-    axes, points, keywords: as for `sweep`, to whose table this one joins on `point`.
-    error, confidence: the half-width wanted for the mean (by default 1% of it), and its confidence.
-    out: a folder for describe.parquet.
+    That is its schedule by the critical path method at mean durations, its longest paths, two approximations of the
+    completion time, the number of replications that a simulation would need, and measures of its complexity. With risks
+    or correlations, mean durations include the risks, and what rests on independence is left out with a warning.
 
-    With risks or correlations, means include the risks, and what rests on independence is left out with a warning.
+    Args:
+        network: A `Network`, or anything that `load` takes.
+        axes: What to vary, as for `sweep`. The table joins to that of a sweep over the same axes on `point`.
+        points: A table or a file with one point in each row, as for `sweep`.
+        error: How far a simulated mean may be off, which sets the number of replications. By default 1% of the
+            schedule's length.
+        confidence: The chance that the mean is within `error`.
+        out: A folder in which to save the table, as describe.parquet.
+        **keywords: As for `estimate`. `levels` and `times` say where the approximations give quantiles and tails.
+
+    Returns:
+        An Arrow table with a row for each fact. `method` names its group, such as `cpm`, `paths` or `complexity`, and
+            `measure` the fact, such as `total_float`. `activity`, `path`, `time` and `level` say what it is about,
+            and `estimate` is its value.
+
+    Raises:
+        InputError: If the network or an argument cannot be used.
+
+    Example:
+        ```python
+        import sanray
+
+        for row in sanray.describe("examples/plan.csv").to_pylist():
+            if row["measure"] == "total_float" and row["estimate"] > 10:
+                print(f"{row['activity']} can slip by {row['estimate']:.0f} days")
+        ```
     """
     check_keywords(keywords, ("axes", "points", "error", "confidence", "out"))
     return describe_study(make_study(network, make_axes(axes, points), **keywords), error, confidence, out)
@@ -62,13 +88,40 @@ def solve(
     out: Out = None,
     **keywords: Unpack[ModelKeys],
 ) -> pa.Table:
-    """The value of the parameter `wrt` at which a measure meets a target, as `estimate`, with its interval.
+    """Find the value of one parameter at which a measure meets a target.
 
-    start: where the search begins; by default the parameter's present value.
-    activities, times, costs, levels: narrow the measure to one row. A measure by risk is that of the risk in `wrt`.
-    out: a folder for solve.parquet.
+    It answers questions such as "how late may the scanner be, if P80 is to stay at 175 days?"
 
-    Raises `InputError` when no value can meet the target.
+    Args:
+        network: A `Network`, or anything that `load` takes.
+        measure: One measure of `estimate`. It must give a single number, so narrow it with `activities`, `times`,
+            `costs` or `levels`. A measure that has a row for each risk is that of the risk in `wrt`.
+        target: The value that the measure should have.
+        wrt: The parameter to move, such as `"scanner.shift"` or `"appeal.probability"`.
+        start: Where the search begins. By default, at the parameter's present value.
+        activities: The one activity, for a measure such as `criticality`.
+        times: The one time, for a measure such as `tail`.
+        costs: The one cost, for a measure such as `cost_tail`.
+        levels: The one level, for a measure such as `quantile`.
+        n: The number of replications at each step of the search.
+        out: A folder in which to save the table, as solve.parquet.
+        **keywords: Any argument of `load`; and `seed`, `sampler`, `sense`, `params` and `options`, as for `estimate`.
+
+    Returns:
+        An Arrow table of one row. `estimate` is the parameter's value. Between `ci_low` and `ci_high` lie the values at
+            which the measure's own 95% interval holds the target. `slope` is the measure's gradient there, and
+            `evaluations` counts the simulations.
+
+    Raises:
+        InputError: If no value can meet the target, or the network or an argument cannot be used.
+
+    Example:
+        ```python
+        import sanray
+
+        table = sanray.solve("examples/plan.csv", "quantile", 175, levels=0.8, wrt="scanner.shift", n=10_000)
+        print(f"The scanner may be {table['estimate'][0].as_py():.0f} days later.")
+        ```
     """
     from sanray.analysis.solve import solve
 
@@ -77,7 +130,8 @@ def solve(
     loaded, given = sources.loaded(network, keywords)
     request = settings.make_request(values.name("measure", measure), wrt=wrt, **rows, **given)
     goal, first = values.number("target", target), None if start is None else values.number("start", start)
-    return saved(out, "solve", lambda: solve(loaded, request, goal, first, settings.replications(n)))
+    table = saved(out, "solve", lambda: solve(loaded, request, goal, first, settings.replications(n)))
+    return for_notebook(table, [loaded])
 
 
 def crash(

@@ -28,11 +28,33 @@ def replay(
     n: float | None = None,
     **keywords: Unpack[RunKeys],
 ) -> pa.Table:
-    """The durations, completion time and critical path of chosen replications: a row for each activity in each.
+    """Draw chosen replications of a run again, to see each one's durations and critical path.
 
-    source: a result folder; or a network, with the run's `measures`, `n` and other keywords.
-    replications: their numbers, from 0.
-    point: of the folder's sweep. With a network, give that point's values as `params`.
+    A draw depends on the seed and the number of its replication, so any one can be made again without the others.
+
+    Args:
+        source: A result folder. Or a network, with the arguments that its run had.
+        replications: Their numbers, counted from 0: one number, a list or a range.
+        point: Which point of the folder's sweep. With a network, give that point's values as `params` instead.
+        measures: Those of the run. Leave it out with a folder, which knows them.
+        n: That of the run, which quasi-random samplers need. Leave it out with a folder.
+        **keywords: Those of the run, as for `estimate`, such as `seed` or `risks`. Leave them out with a folder.
+
+    Returns:
+        An Arrow table with a row for each `replication` and `activity`: its `duration`, and whether it was
+            `critical`. Each row repeats its replication's `completion` time and critical `path`.
+
+    Raises:
+        InputError: If the run has no such replication or point, or used `options.series_reduction`.
+
+    Example:
+        ```python
+        import sanray
+
+        table = sanray.replay("examples/plan.csv", range(100), seed=1)
+        latest = max(table.to_pylist(), key=lambda row: row["completion"])
+        print(latest["replication"], latest["completion"], latest["path"])
+        ```
     """
     check_keywords(keywords, ("point",))
     given: dict[str, Any] = {

@@ -26,7 +26,7 @@ OTHER_PATHS = "(other)"
 USUAL_LEVELS = (0.5, 0.8, 0.95)
 ROUND_LEVELS = (0.05, 0.1, 0.2, *USUAL_LEVELS, 0.9, 0.99)  # these stand for a long curve
 
-_TITLES = dict.fromkeys(("mean", "sd", "quantile", "tail", "density"), COMPLETION)
+_TITLES = dict.fromkeys(("mean", "sd", "quantile", "tail", "density", "shortfall"), COMPLETION)
 _TITLES |= dict.fromkeys(("cost_mean", "cost_sd", "cost_quantile", "cost_tail"), COST) | {"deadline": DEADLINES}
 _MANY_ROWS = 5000
 _LEVEL_NOISE = 1e-7  # 0.8 may come as 0.7999999999999999, or through a 32-bit float
@@ -117,23 +117,25 @@ def _leading(table: pa.Table, swept: bool) -> tuple[pa.Table, dict[str, int]]:
 def place(row: Row) -> str:
     """The level, the time or the cost of a row."""
     if row["level"] is not None:
-        return f"P{row['level'] * 100:.10g}"
+        digits = 15 if row["level"] > 0.999999 else 10  # a rare tail needs its nines; elsewhere they are noise
+        return f"P{row['level'] * 100:.{digits}g}"
     return ", ".join(_written(row, key) for key in ("time", "cost") if row[key] is not None)
 
 
 def _written(row: Row, key: str) -> str:
-    return when(row["date"]) if key == "time" and row.get("date") else f"{row[key]:.12g}"
+    return when(row["date"]) if key == "time" and row.get("date") and not dated(row) else f"{row[key]:.12g}"
 
 
 def dated(row: Row) -> bool:
     """Whether its estimate is a date."""
-    return row["measure"] == "quantile" and row.get("date") is not None
+    return row["measure"] in ("quantile", "shortfall") and row.get("date") is not None
 
 
 def distribution_label(row: Row) -> str:
     if row["measure"] == "joint_confidence":
         return f"P(T <= {_written(row, 'time')}, C <= {row['cost']:.12g})"
     forms = {"quantile": "{}", "tail": "P(T > {})" if row["cost"] is None else "P(C > {})", "density": "density at {}"}
+    forms["shortfall"] = "mean if T > {}"
     measure = row["measure"].removeprefix("cost_")
     return forms.get(measure, measure).format(place(row))
 

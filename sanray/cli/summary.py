@@ -11,6 +11,7 @@ from sanray.cli import layout, rows
 from sanray.cli.console import columns
 from sanray.cli.layout import Column, shortened
 from sanray.cli.rows import (
+    COMPLETION,
     DEADLINES,
     DISTRIBUTIONS,
     JOINT,
@@ -25,6 +26,7 @@ from sanray.cli.rows import (
     Section,
 )
 from sanray.cli.sweep_summary import across_points
+from sanray.cli.usual_levels import with_usual_levels
 from sanray.execution import Outcome
 from sanray.network.model import names_of
 from sanray.network.numbers import counted_risks
@@ -54,6 +56,8 @@ def summary(outcome: Outcome) -> str:
         heading.append(counted(outcome.points, "point") + (f" ({shown} shown)" if shown < outcome.points else ""))
         blocks = [across_points(*item, outcome.axis_columns, names, room) for item in sections.items()]
     else:
+        if COMPLETION in sections:
+            sections[COMPLETION].rows = with_usual_levels(outcome, sections[COMPLETION].rows)
         blocks = [_at_one_point(*item, names, room) for item in sections.items()]
     if len(sizes := {row["n"] for row in everything}) == 1:
         heading.append(counted(sizes.pop(), "replication") + (" each" if outcome.points > 1 else ""))
@@ -98,14 +102,14 @@ def _chosen(title: str, all_rows: Sequence[Row]) -> list[Row]:
         return [{**row, "activity": row["activity"] or "(project)"} for row in least_likely]
     if title in DISTRIBUTIONS:
         return _thinned_grid(all_rows) if title == JOINT else list(_thinned(all_rows))
-    if all_rows[0]["risk"] is not None:
+    if all_rows[0]["risk"] is not None or all_rows[0]["measure"] == "blame":
         return _by_place(all_rows, in_order=title == STEPS)
     ranked = _ranked(row for row in all_rows if row["path"] != OTHER_PATHS)
     return ranked[:MOST_LINES] + [row for row in all_rows if row["path"] == OTHER_PATHS]
 
 
 def _by_place(all_rows: Iterable[Row], in_order: bool) -> list[Row]:
-    """The leading risks at each of up to three levels, times or costs."""
+    """The leading risks or activities at each of up to three levels, times or costs."""
     places = defaultdict(list)
     for row in all_rows:
         places[rows.place(row)].append(row)

@@ -18,14 +18,32 @@ def plot(
 def plot(
     results: Any, kind: str | None = None, *, where: Mapping[str, Any] | None = None, network: Any = None
 ) -> "Figure | dict[str, Figure]":
-    """The figures of `sanray report`, as matplotlib Figures: the one of `kind`, or a dict of all by kind.
+    """Draw a run's results as matplotlib figures.
 
-    results: a result folder, or a table from `estimate`, `sweep` or `read` (Arrow, pandas or Polars).
-    kind: a measure of the run; at one point also "completion", "cost" and "network".
-    where: keeps the rows with these values, such as {"point": 12} or {"a2_mean": 25, "activity": ["a2", "a3"]}.
-    network: whatever `load` takes. It gives a table the names and links that a folder holds itself.
+    A notebook shows what is returned. Elsewhere, call a figure's `savefig`. Neither pyplot nor its backend is touched.
 
-    A notebook shows what is returned. Elsewhere use `savefig`: neither pyplot nor the backend is touched.
+    Args:
+        results: A result folder, or a table from `estimate`, `sweep` or `read`, in Arrow, pandas or Polars.
+        kind: Which figure: a measure of the run, such as `"criticality"`. A single point also has `"completion"`,
+            `"cost"` and `"network"`. By default, all that the run has.
+        where: Keeps only the rows with these values, such as `{"point": 12}` or
+            `{"a2_mean": 25, "activity": ["a2", "a3"]}`. Use it to fix an axis of a sweep.
+        network: Anything that `load` takes. It gives a table the names and links that a folder holds itself.
+
+    Returns:
+        The figure of `kind`. Without a `kind`, a dict of all figures by their kinds.
+
+    Raises:
+        InputError: If no rows are left to draw, or the run has no such figure. The message lists those that it has.
+
+    Example:
+        ```python
+        import sanray
+
+        network = sanray.load("examples/plan.csv")
+        table = sanray.estimate(network, "criticality", n=10_000)
+        sanray.plot(table, "criticality", network=network).savefig("criticality.png")
+        ```
     """
     from sanray.figures.canvas import Figures, styled
     from sanray.figures.catalogue import charts_of

@@ -74,7 +74,31 @@ class Activity(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """Activities, either all on arcs or all on nodes. `sanray.load` makes one, and checks it."""
+    """A project's activities and links, with its risks, correlations and calendars. `sanray.load` makes and checks one.
+
+    It cannot be changed. To try another value of a parameter, give `params` to `estimate`, or an axis to `sweep`.
+    `len(network)` counts its activities, and a notebook shows them as a table.
+
+    Attributes:
+        activities: Each has an `id`, a `name`, a `distribution` and its `parameters`. Either all have `links` to their
+            predecessors, or all lie on an `arc` between two nodes.
+        ids: The activities' ids, in the same order.
+        params: The values of the parameters that several activities share, by name.
+        source: Where it came from, as messages name it.
+        warnings: What `load` warned of.
+        risks: The rows of its risk register.
+        correlation: The rows of its correlations.
+        overhead: The cost of each unit of the completion time, or None.
+
+    Example:
+        ```python
+        import sanray
+
+        network = sanray.load("examples/plan.csv")
+        for activity in network.activities[:3]:
+            print(activity.id, activity.name, activity.distribution, activity.parameters)
+        ```
+    """
 
     activities: tuple[Activity, ...]
     params: Mapping[str, float] = field(default_factory=dict)

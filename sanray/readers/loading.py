@@ -43,21 +43,55 @@ def load(
     correlation: Any = None,
     overhead: float | str | None = None,
 ) -> Network:
-    """Read and check a network.
+    """Read a network from a file or a table, and check it.
 
-    `source` is a path (CSV, TSV, xlsx, YAML, JSON, PSPLIB, Patterson, Primavera XER or XML, Microsoft Project XML or
-    mpp), a built-in name, a DataFrame, an Arrow table, a list of dicts,
-    or a generator such as {"name": "layered", "layers": 5}.
-    `uncertainty` turns single planned durations into distributions: "exponential", "pert", "triangular", or
-    {"name": "pert", "low": 0.8, "high": 1.5}. It may also be a table of ranges, whose rows name `activities`.
-    `columns` names columns whose headers sanray does not know: {"duration": "Est."}. `sheet` picks a workbook's sheet.
-    `project` picks one project of a Primavera file; by default all that were exported are read.
-    `calendar` gives a plain table dates: {"start": "2027-03-01", "week": "Mon-Fri", "hours": 8, "holidays": [...]}.
-    `risks` is a register, as a file or a table: [{"id": "flood", "probability": 0.1, "activities": "dig", "value": 5}].
-    `correlation` is a number for every pair, a mapping such as {"works": 0.3} from the labels in the column `group`,
-    a square matrix headed by ids, or a table of groups, pairs or loadings.
-    `overhead` is the cost of each unit of the completion time.
-    Each of these three takes the place of the network's own, and "none" removes that.
+    Every other function takes the same sources and arguments, and calls this one. Load a network yourself to look at
+    it, or to read a file only once.
+
+    Args:
+        source: The path or `s3://` address of a file: CSV, TSV, xlsx, YAML, JSON, PSPLIB, Patterson, Primavera XER
+            or XML, or Microsoft Project XML or mpp. Or a table: a list of dicts, an Arrow table or a DataFrame.
+            Or a built-in name, such as `"fu"`; a generator, such as `{"name": "layered", "layers": 5}`; or a
+            `Network`.
+        uncertainty: Turns single planned durations into distributions: `"pert"`, `"triangular"` or `"exponential"`.
+            The first two run from 0.8 to 1.5 times the planned duration, unless you give other ends:
+            `{"name": "pert", "low": 0.9, "high": 2}`. It may also be a table or a file of ranges, whose rows name
+            `activities`.
+        columns: The headers of columns that sanray does not recognise, by role: `{"duration": "Est."}`.
+        sheet: Which sheet of a workbook to read.
+        project: Which project of a Primavera file to read. By default, all that were exported.
+        calendar: Gives a plain table dates: `{"start": "2027-03-01"}`. Its other keys are `week` (`"Mon-Fri"`),
+            `hours` (8) and `holidays` (a list of dates, or a file).
+        risks: A risk register, as a file or a table:
+            `[{"id": "flood", "probability": 0.1, "activities": "dig", "value": 5}]`. It takes the place of the
+            network's own, and `"none"` removes that. The same holds for the next two.
+        correlation: One number for every pair of durations. Or a number for each label in the column `group`, such
+            as `{"works": 0.3}`; a square matrix headed by ids; or a table of groups, pairs or loadings.
+        overhead: The cost of each unit of the completion time.
+
+    Returns:
+        The checked network. Whatever was ignored and could change an answer gives a `SanrayWarning`, and is kept in the
+            network's `warnings`.
+
+    Raises:
+        InputError: If the source cannot be read or makes no network. The message names the file, the rows and the
+            causes.
+
+    Example:
+        ```python
+        import sanray
+
+        # The command `sanray examples` copies these files to the current folder.
+        clinic = sanray.load("examples/plan.csv", risks="examples/risks.csv")
+        depot = sanray.load("examples/depot.xer", uncertainty="pert")
+        shed = sanray.load(
+            [
+                {"id": "dig", "low": 2, "mode": 3, "high": 7},
+                {"id": "pour", "predecessors": "dig", "duration": 2},
+            ]
+        )
+        print(shed.ids)
+        ```
     """
     spread = parse_uncertainty(uncertainty)
     chosen = parse_columns(columns)

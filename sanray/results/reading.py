@@ -16,9 +16,27 @@ if TYPE_CHECKING:  # the readers import this package, and need no Arrow
 
 
 def read(out: str | os.PathLike[str]) -> "pa.Table":
-    """The estimates in a result folder, sorted by point. A `SanrayWarning` says so if the run is incomplete.
+    """Read the estimates in a result folder.
 
-    out: the folder's path, or its address s3://BUCKET/NAME.
+    It is safe to read a run that is still going. You then get the points that are done, and a `SanrayWarning` that says
+    how many they are.
+
+    Args:
+        out: The folder that a run was given as `out`: a path, or an address `s3://BUCKET/NAME`.
+
+    Returns:
+        The Arrow table that `estimate` or `sweep` returned, sorted by `point`.
+
+    Raises:
+        InputError: If that is no result folder, or one of its files is damaged.
+
+    Example:
+        ```python
+        import sanray
+
+        sanray.estimate("examples/plan.csv", "mean", n=10_000, out="results/mean")
+        print(sanray.read("results/mean").select(["measure", "estimate", "stderr"]).to_pylist())
+        ```
     """
     from sanray.network.storage import from_json
     from sanray.results.notebook import for_notebook

@@ -62,6 +62,7 @@ def test_every_result_shows_names_and_is_a_plain_table(shown, tmp_path):
     derived = table.filter(pc.field("measure") == "criticality").sort_by("estimate").select(["activity", "estimate"])
     for each in (table, swept, derived, sanray.read(tmp_path), sanray.replay(tmp_path, 0), sanray.check(network)):
         assert type(each) is pa.Table and "dig Dig &lt;b&gt;" in words(shown(each))
+    assert "dig Dig &lt;b&gt;" in words(shown(sanray.describe(network)))
     assert "name" not in table.column_names and b"Dig" not in table.schema.serialize().to_pybytes()
     mean = f"mean sample {table['estimate'][0].as_py():.2f} {table['stderr'][0].as_py():.2f} "
     assert mean in words(shown(table)) and "point = 0 and n = 100." in shown(table)

@@ -1,6 +1,7 @@
 """The summary shows the percentiles that people quote, whatever else was asked for."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from tests.cli.test_risk_summary import lines_of
 from tests.report.made import grid, row, table_of
 
+EXAMPLES = Path(__file__).parents[2] / "examples"
 CURVES = {
     "exact": [k / 100 for k in range(1, 100)],
     "summed": np.cumsum(np.full(99, 0.01)).tolist(),
@@ -67,3 +69,23 @@ def test_a_run_says_how_to_get_its_report_and_how_to_use_times(command):
 def test_a_time_with_a_unit_gets_a_hint(command, time):
     status, _, err = command(f"run network=fu measures=tail times={time}")
     assert status == 2 and "Leave the unit out" in err
+
+
+@pytest.mark.parametrize("plan", ["network=fu", f"network={EXAMPLES / 'depot.xer'} uncertainty=pert"])
+def test_other_levels_get_the_usual_ones_beside_them(command, plan):
+    def lines(levels):
+        out = command(f"run {plan} measures=mean,quantile,sd n=1000 levels={levels}").out
+        return out.partition("For a page")[0].splitlines()
+
+    assert percentiles(found := lines("0.9")) == [50, 80, 90, 95]
+    assert found == lines("0.5,0.8,0.9,0.95")
+
+
+def test_a_rare_tail_keeps_its_digits_and_its_blame_is_ranked_at_each_time():
+    rows = [row("quantile", 90, level=1 - 1e-12), row("shortfall", 125, time=120)]
+    rows += [
+        row("blame", size, time=time, activity=id_) for time in (120, 130) for id_, size in (("a", 0.1), ("b", 0.9))
+    ]
+    lines = [line.partition(" 0.010")[0] for line in lines_of(table_of(rows))]
+    assert lines[4:6] == ["P99.9999999999 90.000", "mean if T > 120 125.000"]
+    assert lines[-4:] == ["b 120 0.900", "a 120 0.100", "b 130 0.900", "a 130 0.100"]
