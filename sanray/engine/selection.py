@@ -7,7 +7,7 @@ import numpy as np
 from sanray.arrays import Bools, Ints
 from sanray.engine.subjects import Subjects
 from sanray.errors import InputError, suggestion
-from sanray.estimators import BIASED, MEASURES, estimator_classes
+from sanray.estimators import BIASED, BY_NAME_ONLY, MEASURES, estimator_classes
 from sanray.estimators.base import Estimator, RowSet
 from sanray.model.features import unhandled
 
@@ -132,7 +132,7 @@ def _insisted_on(subjects: Subjects, rows: RowSet, lost: Bools) -> Bools:
 
 def choose(subjects: Subjects, text: str) -> Choice:
     measure, named = parse_measure(text)
-    methods = [named] if named else [method for method in MEASURES[measure].methods if method not in BIASED]
+    methods = [named] if named else [method for method in MEASURES[measure].methods if method not in BY_NAME_ONLY]
     rows = subjects.rows(measure)
     left, estimators, taken, revisions = np.arange(rows.size), [], [], []
     for kind in (kind for method in methods for kind in estimator_classes(measure, method)):

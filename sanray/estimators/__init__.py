@@ -33,7 +33,8 @@ class Measure(NamedTuple):
         return {field for key in self.keys for field in _INPUTS[key]} | (COST_FIELDS if self.of_cost else set())
 
 
-BIASED = ("fd",)  # never chosen for a bare measure
+BIASED = ("fd",)
+BY_NAME_ONLY = (*BIASED, "glr")  # never chosen for a bare measure
 OWN_DURATIONS = ("cruciality", "schedule_sensitivity")  # these need each reported activity's own duration
 
 _LR, _WD, _FD = "gradients.likelihood_ratio:", "gradients.weak_derivative:", "gradients.finite_difference:"
@@ -43,11 +44,12 @@ _EFFECTS, _COST, _BY_CORRELATION = "risks.effects:", "cost.distribution:", "grad
 _TAIL_WINDOW, _QUANTILE_WINDOW = "gradients.tail_window:", "gradients.quantile_window:"
 
 
-def _general(of: str, by_probability: str) -> dict[str, str]:
+def _general(of: str, by_probability: str, **more: str) -> dict[str, str]:
     return {
         "wd": f"{_WD}{of}Wd {by_probability}",
         "wd_independent": f"{_WD}{of}WdIndependent",
         "lr": f"{_LR}{of}Lr",
+        **more,
         "fd": f"{_FD}{of}Fd",
     }
 
@@ -102,7 +104,7 @@ MEASURES = {
         ("time", "target"),
         {
             "spa": f"gradients.tail_spa:TailSpa {_BY_CORRELATION}TailByCorrelation",
-            **_general("Tail", f"{_EFFECTS}TailByProbability"),
+            **_general("Tail", f"{_EFFECTS}TailByProbability", glr="gradients.glr:TailGlr"),
             "window": f"{_TAIL_WINDOW}TailWindow",
         },
     ),
@@ -118,7 +120,7 @@ MEASURES = {
         ("target", "activity"),
         {
             "ipa": "gradients.criticality_ipa:CriticalityIpa",
-            **_general("Criticality", "risks.criticality:CriticalityByProbability"),
+            **_general("Criticality", "risks.criticality:CriticalityByProbability", glr="gradients.glr:CriticalityGlr"),
         },
     ),
     "criticality_gradient2": Measure(("own target",), {"ipa": "gradients.criticality_higher:SecondDerivative"}),

@@ -10,6 +10,8 @@ WEAK_DERIVATIVES = {
     "weibull": ("scale",),
     "two_point": ("p",),
 }
+# In these families' examples the density leaves each edge as a step, or more gently than a straight line.
+GLR_AT_AN_EDGE = ("exponential", "lognormal", "uniform", "pert", "gamma")
 ALWAYS_VALID = (
     "mean/sample",
     "sd/sample",
@@ -42,6 +44,8 @@ def verdict(name, family, parameter, held):
         return True
     if method == "lr":
         return not edge
+    if method == "glr":
+        return not edge or family in GLR_AT_AN_EDGE
     if method in ("wd", "wd_independent"):
         return False if family == "constant" else parameter in WEAK_DERIVATIVES.get(family, ()) or None
     if name == "mean_gradient/ipa":

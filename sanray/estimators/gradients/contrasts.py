@@ -17,7 +17,7 @@ from sanray.kernels.passes.cpm import Arcs, Slack, forward, is_late, mark_critic
 from sanray.kernels.passes.detours import Detours
 from sanray.kernels.passes.lines import Joints, joints_of, lines
 from sanray.kernels.simd.compiler import kernel
-from sanray.kernels.simd.lanes import fma, from_bits, maximum, spread, to_bits, where
+from sanray.kernels.simd.lanes import Lanes, fma, from_bits, maximum, spread, to_bits, where
 from sanray.kernels.simd.program import new_rows
 from sanray.kernels.simd.spans import Indices, Masks, Rows, Table
 from sanray.kernels.tallies.tally import Tallies, tally
@@ -73,52 +73,62 @@ def _tally_means(contrasts: Contrasts, ends: Rows, sign: float, tallies: Tallies
 
 
 @kernel
+def tail_contrast(contrasts: Contrasts, ends: Rows, sign: float, time: float, target: int) -> Lanes:
+    total = spread(0.0)
+    for k in range(contrasts.of_target[target], contrasts.of_target[target + 1]):
+        total += where(is_late(ends[2 * k], sign, time), contrasts.weight[k], 0.0) - where(
+            is_late(ends[2 * k + 1], sign, time), contrasts.weight[k], 0.0
+        )
+    return total
+
+
+@kernel
 def _tally_tails(contrasts: Contrasts, ends: Rows, sign: float, times: Table, tallies: Tallies) -> None:
     count = len(contrasts.of_target) - 1
     for column in range(len(times) * count):
-        time, target, total = times[column // count], column % count, spread(0.0)
-        for k in range(contrasts.of_target[target], contrasts.of_target[target + 1]):
-            total += where(is_late(ends[2 * k], sign, time), contrasts.weight[k], 0.0) - where(
-                is_late(ends[2 * k + 1], sign, time), contrasts.weight[k], 0.0
-            )
+        total = tail_contrast(contrasts, ends, sign, times[column // count], column % count)
         if to_bits(total != 0.0):
             tally(tallies, column, total)
 
 
-class _Scratch(NamedTuple):
+class Scratch(NamedTuple):
     early: Rows
     reached: Masks
     added: Masks
     taken: Masks
     present: Masks
-    totals: Rows
+    totals: Rows  # by reported activity; zeros between parameters
+
+
+@kernel
+def tally_criticality_contrasts(
+    editable: Arcs, slack: Slack, contrasts: Contrasts, arcs: Indices, scratch: Scratch, target: int, tallies: Tallies
+) -> None:
+    """Of one parameter, on top of what `scratch.totals` holds."""
+    for k in range(contrasts.of_target[target], contrasts.of_target[target + 1]):
+        for version in range(2):
+            _swap(contrasts, k, version, editable)
+            forward(editable, scratch.early)
+            mark_critical(editable, scratch.early, slack, scratch.reached, scratch.taken if version else scratch.added)
+            _swap(contrasts, k, version, editable)
+        for at in range(len(arcs)):
+            added, taken = scratch.added[arcs[at]], scratch.taken[arcs[at]]
+            weight = contrasts.weight[k]
+            scratch.totals[at] += where(
+                from_bits((added ^ taken) & scratch.present[arcs[at]]), where(from_bits(added), weight, -weight), 0.0
+            )
+    for at in range(len(arcs)):
+        if to_bits(scratch.totals[at] != 0.0):
+            tally(tallies, target * len(arcs) + at, scratch.totals[at])
+            scratch.totals[at] = 0.0
 
 
 @kernel
 def _tally_criticalities(
-    editable: Arcs, slack: Slack, contrasts: Contrasts, arcs: Indices, scratch: _Scratch, tallies: Tallies
+    editable: Arcs, slack: Slack, contrasts: Contrasts, arcs: Indices, scratch: Scratch, tallies: Tallies
 ) -> None:
     for target in range(len(contrasts.of_target) - 1):
-        for k in range(contrasts.of_target[target], contrasts.of_target[target + 1]):
-            for version in range(2):
-                _swap(contrasts, k, version, editable)
-                forward(editable, scratch.early)
-                mark_critical(
-                    editable, scratch.early, slack, scratch.reached, scratch.taken if version else scratch.added
-                )
-                _swap(contrasts, k, version, editable)
-            for at in range(len(arcs)):
-                added, taken = scratch.added[arcs[at]], scratch.taken[arcs[at]]
-                weight = contrasts.weight[k]
-                scratch.totals[at] += where(
-                    from_bits((added ^ taken) & scratch.present[arcs[at]]),
-                    where(from_bits(added), weight, -weight),
-                    0.0,
-                )
-        for at in range(len(arcs)):
-            if to_bits(scratch.totals[at] != 0.0):
-                tally(tallies, target * len(arcs) + at, scratch.totals[at])
-                scratch.totals[at] = 0.0
+        tally_criticality_contrasts(editable, slack, contrasts, arcs, scratch, target, tallies)
 
 
 class Contrasting(Gradient):
@@ -215,11 +225,12 @@ class CriticalityContrast(Contrasting, CriticalityGradient):
     def cost(self) -> float:
         return 2.0 * (self.model.graph.arcs + len(self.reported)) * self.changes.count
 
-    def build(self, work: Workspace, tallies: Tallies) -> None:
+    def stage_arguments(self, work: Workspace) -> tuple[Arcs, Slack, Contrasts, Ints, Scratch]:
         graph = self.model.graph
         masks = new_masks(graph.arcs), new_masks(graph.arcs), work.schedule.present
-        scratch = _Scratch(work.schedule.node_rows(), work.schedule.node_masks, *masks, new_rows(len(self.reported)))
+        scratch = Scratch(work.schedule.node_rows(), work.schedule.node_masks, *masks, new_rows(len(self.reported)))
         arcs = indices(graph.gate[self.reported])
-        work.add(
-            _tally_criticalities, work.schedule.editable, self.model.slack, self.contrasts(work), arcs, scratch, tallies
-        )
+        return work.schedule.editable, self.model.slack, self.contrasts(work), arcs, scratch
+
+    def build(self, work: Workspace, tallies: Tallies) -> None:
+        work.add(_tally_criticalities, *self.stage_arguments(work), tallies)

@@ -53,7 +53,7 @@ def _draw_phantoms(arcs: Arcs, changed: Indices, records: Table, uniforms: Rows,
 
 
 @kernel
-def _leave_edges(arcs: Arcs, completion: Rows, slack: Slack, changed: Indices, edges: Table, lengths: Rows) -> None:
+def leave_edges(arcs: Arcs, completion: Rows, slack: Slack, changed: Indices, edges: Table, lengths: Rows) -> None:
     """A phantom at an edge stands for the durations just past it, on the side that it moves to, and so never ties.
 
     `edges` holds the two values of Z for each change, and then the way that each one's length moves.
@@ -142,7 +142,7 @@ class WeakDerivative(Contrasting):
                 return np.hstack([d.of_family(lambda f: (np.nan, np.nan) if f.atoms else f.support), ways])
 
             table, completion = work.table(edges, positions), work.outputs.completion
-            work.add(_leave_edges, work.schedule.bare_arcs, completion, self.model.slack, changed, table, lengths)
+            work.add(leave_edges, work.schedule.bare_arcs, completion, self.model.slack, changed, table, lengths)
 
     @property
     def _edged(self) -> bool:
