@@ -7,7 +7,7 @@ PYTEST_FLAGS ?= -n 2 --dist loadgroup
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo test test-all lint pins
+.PHONY: demo test test-all lint docs pins
 
 # Wan & Fu's sweep of 1,000 points, on a local Ray.
 demo: $(VENV)/.runtime
@@ -25,6 +25,10 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The manual, as site/index.html.
+docs: $(VENV)/.docs
+	$(BIN)/mkdocs build --strict
+
 # Brings constraints.txt into line with pyproject.toml, for every supported Python. Needs uv.
 pins:
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-annotate --no-header --quiet \
@@ -39,5 +43,9 @@ $(VENV)/.runtime: pyproject.toml constraints.txt | $(BIN)/pip
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/pip
-	$(INSTALL) '.[dev]'
+	$(INSTALL) '.[dev,docs]'
+	@touch $@ $(VENV)/.runtime $(VENV)/.docs
+
+$(VENV)/.docs: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) '.[docs]'
 	@touch $@ $(VENV)/.runtime
