@@ -8,7 +8,7 @@ from sanray.arrays import Floats
 
 SENSES = ("longest", "shortest")
 QUASI_SAMPLERS = ("sobol", "halton")
-SAMPLERS = ("mc", *QUASI_SAMPLERS)
+SAMPLERS = ("mc", "fast", *QUASI_SAMPLERS)
 
 
 @dataclass(frozen=True)

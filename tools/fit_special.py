@@ -1,4 +1,4 @@
-"""Fit the polynomials of the elementary and normal functions, and write sanray/kernels/maths/coefficients.py.
+"""Fit the polynomials of the elementary and normal functions, and write the coefficients in sanray/kernels/maths.
 
 Run it as `python tools/fit_special.py`. Each is a least-squares fit at many Chebyshev points, which averages out the
 rounding of the reference values.
@@ -12,10 +12,11 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 from scipy import special
 
-TARGET = Path(__file__).parents[1] / "sanray" / "kernels" / "maths" / "coefficients.py"
+FOLDER = Path(__file__).parents[1] / "sanray" / "kernels" / "maths"
 POINTS = 2000
 
 CENTRE_END = 6.25  # of w = −ln 4u(1 − u)
+SINGLE_CENTRE_END = 9.0  # of w / ln 2
 MILLS_PIVOT = 4.0
 
 
@@ -51,13 +52,18 @@ def scaled_mills(t: np.ndarray) -> np.ndarray:
     return (x + MILLS_PIVOT) * special.erfcx(x / math.sqrt(2)) / 2
 
 
+def exp2_ratio(r: np.ndarray) -> np.ndarray:
+    """(2ʳ − 1)/r."""
+    return math.log(2) * special.exprel(r * math.log(2))
+
+
 def main() -> None:
     half_step = math.log(2) / 2
     constants = {
         "LOG": fit(log_remainder, 0, (3 - math.sqrt(8)) ** 2, 5),
         "EXPM1": fit(special.exprel, -half_step, half_step, 10),
         "SHORT_LOG": fit(log_remainder, 0, (3 - math.sqrt(8)) ** 2, 3),
-        "SHORT_EXP2": fit(lambda r: math.log(2) * special.exprel(r * math.log(2)), -0.5, 0.5, 7),
+        "SHORT_EXP2": fit(exp2_ratio, -0.5, 0.5, 7),
         "CENTRE_END": CENTRE_END,
         "CENTRE": fit(quantile_ratio, 0, CENTRE_END, 20, CENTRE_END / 2),
         "TAIL_ORIGIN": 0.22,
@@ -65,6 +71,17 @@ def main() -> None:
         "MILLS_PIVOT": MILLS_PIVOT,
         "MILLS": fit(scaled_mills, 0, 1, 21, 0.5),
     }
+    single = {
+        "LOG": fit(log_remainder, 0, (3 - math.sqrt(8)) ** 2, 2),
+        "EXP2": fit(exp2_ratio, -0.5, 0.5, 5),
+        "CENTRE_END": SINGLE_CENTRE_END,
+        "CENTRE": fit(lambda w: quantile_ratio(w * math.log(2)), 0, SINGLE_CENTRE_END, 10, SINGLE_CENTRE_END / 2),
+    }
+    write(FOLDER / "coefficients.py", constants)
+    write(FOLDER / "single_coefficients.py", single)
+
+
+def write(target: Path, constants: dict) -> None:
     lines = [
         '"""Written by tools/fit_special.py, which says what each stands for. Lowest power first."""',
         "",
@@ -72,7 +89,7 @@ def main() -> None:
     for name, value in constants.items():
         listed = isinstance(value, list)
         lines += [f"{name} = (", *(f"    {item!r}," for item in value), ")"] if listed else [f"{name} = {value!r}"]
-    TARGET.write_text("\n".join(lines) + "\n")
+    target.write_text("\n".join(lines) + "\n")
 
 
 if __name__ == "__main__":

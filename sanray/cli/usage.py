@@ -46,7 +46,7 @@ _NETWORK_KEYS = """\
 _SAMPLING_KEYS = """\
   n=             replications (100000)
   seed=          a whole number (0)
-  sampler=       mc (default), sobol or halton"""
+  sampler=       mc (default), fast, sobol or halton"""
 
 COMMANDS = {
     "run": f"""\

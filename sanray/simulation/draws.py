@@ -14,6 +14,7 @@ from sanray.kernels.simd.compiler import Mapped
 from sanray.kernels.simd.program import Slot, new_rows
 from sanray.model.activities import Pick
 from sanray.network.durations import KNOWN_FAMILIES, Durations
+from sanray.sampling import FastSampler
 from sanray.simulation.rows import CHUNK, ROW_BYTES, chunks, row_addresses
 
 if TYPE_CHECKING:
@@ -99,6 +100,7 @@ class Draws:
         varies = (self.reshaped | (self.model.correlated & (copula is not None and copula.swept)))[drawn]
         for positions in (drawn[~varies], drawn[varies]):
             self.shared_stages = len(self._work.program)
+            positions = self._draw_singles(positions)
             factors = self._work.factors.draw() if self.model.correlated[positions].any() else None
             self.row[positions] = self.row_count + np.arange(len(positions))
             for chunk in chunks(len(positions)):
@@ -112,6 +114,25 @@ class Draws:
                     else:
                         self._work.add(Mapped(law.quantile), tables, part)
             self.row_count += len(positions)
+
+    def _draw_singles(self, positions: Ints) -> Ints:
+        """Draw the activities that the sampler takes in single precision, and return the others.
+
+        Correlated ones are among the others: the nearer a correlation is to 1, the more often they would tie.
+        """
+        sampler = self._work.sampler
+        if not isinstance(sampler, FastSampler):
+            return positions
+        double = (self.model.lacks(lambda law: law.single_quantiles) | self.model.correlated)[positions]
+        single = positions[~double]
+        self.row[single] = self.row_count + np.arange(len(single))
+        for chunk in chunks(len(single)):
+            out = self.slot.after((self.row_count + chunk.start) * ROW_BYTES)
+            sampler.add_fractions(self._work.program, single[chunk], out)
+            for law, tables, part in self._by_family(single[chunk], out):
+                self._work.add(law.single_quantiles, tables, part)
+        self.row_count += len(single)
+        return positions[double]
 
     def add_uniforms(self, positions: Ints, out: Floats) -> None:
         """Draw again the uniforms to which these activities' laws were applied."""

@@ -59,3 +59,49 @@ def philox_uniforms(seed, keys, count, first=0, scrambling=0, stream=0):
     coarse = words(seed)
     in_tail = (coarse < 2**20) | (coarse >= 2**32 - 2**20)
     return np.where(in_tail, ((coarse << 20 | words(~seed) >> 12) + 0.5) / 2**52, (coarse + 0.5) / 2**32)
+
+
+def _times(x, y):
+    """In the field of AES."""
+    product = 0
+    for bit in range(8):
+        product ^= (y >> bit & 1) * x
+        x = x << 1 ^ (x >> 7) * 0x11B
+    return product
+
+
+def _aes_box():
+    inverse = (_times(*np.ogrid[:256, :256]) == 1).argmax(axis=1)
+    bits = inverse[:, None] >> np.arange(8) & 1
+    return sum(np.roll(bits, -shift, axis=1) for shift in (0, 4, 5, 6, 7)) % 2 @ 2 ** np.arange(8) ^ 0x63
+
+
+AES_BOX = _aes_box()
+
+
+def aes(key, blocks):
+    """AES-128 of the 16 bytes along the last axis of `blocks`."""
+    key, constant = np.array(list(key)).reshape(4, 4), 1
+    state = blocks.astype(int).reshape(-1, 4, 4) ^ key  # by column, then row
+    for number in range(10):
+        key = np.bitwise_xor.accumulate(key) ^ AES_BOX[np.roll(key[3], -1)] ^ [constant, 0, 0, 0]
+        constant = _times(constant, 2)
+        state = np.stack([np.roll(AES_BOX[state[:, :, row]], -row, axis=1) for row in range(4)], axis=2)
+        if number < 9:
+            parts = [_times(np.roll(state, -row, axis=2), factor) for row, factor in enumerate((2, 3, 1, 1))]
+            state = np.bitwise_xor.reduce(parts)
+        state ^= key
+    return state.astype(np.uint8).reshape(blocks.shape)
+
+
+def aes_uniforms(seed, keys, count, first=0, scrambling=0, stream=0):
+    counters = np.arange(first // 4, (first + count) // 4, dtype=np.uint64)[:, None] | (stream << 40) % 2**64
+    salted = keys ^ np.uint64((scrambling + (stream >> 24 << 32)) * 0x5851F42D4C957F2D % 2**64)
+
+    def words(own):
+        blocks = np.stack(np.broadcast_arrays(own, counters), axis=2).view(np.uint8)
+        return aes(seed.to_bytes(16, "little"), blocks).view("<u4").swapaxes(1, 2).reshape(count, -1).astype(np.int64)
+
+    coarse = words(salted)
+    in_tail = (coarse < 2**20) | (coarse >= 2**32 - 2**20)
+    return np.where(in_tail, ((coarse >> 1 << 21 | words(~salted) >> 11) + 0.5) / 2**52, (coarse | 1) / 2**32)

@@ -10,16 +10,13 @@ from sanray.kernels.uniforms.counters import TOGETHER
 from sanray.sampling.keys import activity_keys, for_purpose
 from tests.sampling.reference import draw, sampler_of
 
-DIGESTS = {"mc": "e6b5103dbcd55449", "sobol": "c23333cc871228dc", "halton": "5960fad4f94b77e7"}
+DIGESTS = {"mc": "e6b5103dbcd55449", "fast": "ba0ce0eaae5e41e9", "sobol": "c23333cc871228dc", "halton": "5960fad4f94b77e7"}
 
 
-def digests():
-    found = {}
-    for name in DIGESTS:
-        sampler = sampler_of(name, [0, 1, 2, -1, 30, 999, 21200], seed=12345)
-        values = draw(sampler, 512).tobytes() + draw(sampler, 64, 2**31 + 2**20, scrambling=7, stream=3).tobytes()
-        found[name] = hashlib.sha256(values).hexdigest()[:16]
-    return found
+def digest(name):
+    sampler = sampler_of(name, [0, 1, 2, -1, 30, 999, 21200], seed=12345)
+    values = draw(sampler, 512).tobytes() + draw(sampler, 64, 2**31 + 2**20, scrambling=7, stream=3).tobytes()
+    return hashlib.sha256(values).hexdigest()[:16]
 
 
 def test_keys_never_change():
@@ -33,7 +30,7 @@ def test_draws_never_change():
         0.3969249444780871,
         0.986469371127896,
     ]
-    assert digests() == DIGESTS
+    assert {name: digest(name) for name in DIGESTS} == DIGESTS
 
 
 def test_either_width_of_registers_gives_the_same_draws(tmp_path):
@@ -42,9 +39,9 @@ def test_either_width_of_registers_gives_the_same_draws(tmp_path):
 import numba, unittest.mock
 with unittest.mock.patch.object(numba.config, "CPU_FEATURES", {"+avx512f" if TOGETHER == 2 else ""!r}):
     from sanray.kernels.uniforms.counters import TOGETHER
-from tests.sampling.test_stability import digests
-print(TOGETHER, digests())
+from tests.sampling.test_stability import digest
+print(TOGETHER, *map(digest, ["mc", "sobol", "halton"]))
 """
     environment, root = os.environ | {"SANRAY_CACHE_DIR": str(tmp_path)}, Path(__file__).parents[2]
     output = subprocess.check_output([sys.executable, "-c", script], env=environment, cwd=root, text=True)
-    assert output.strip() == f"{6 - TOGETHER} {DIGESTS}"
+    assert output.strip() == "{} {mc} {sobol} {halton}".format(6 - TOGETHER, **DIGESTS)

@@ -37,11 +37,11 @@ class Law:
     # `quantile` with the same bits, as a stage (tables' addresses, rows, scratch, scratch) that works in place. It
     # takes the rows through one short step after another, where a CPU would wait on the whole formula's long chain.
     quantiles: Kernel | None = None
-    # For `sampler=fast`, a stage (tables' addresses, fractions, scratch, out) that works in single precision: see
+    # For `sampler=fast`, a stage (tables' addresses, rows) that works in place and in single precision: see
     # `maths.single_precision`. A law without it gets the same uniforms in double precision.
     single_quantiles: Kernel | None = None
     density: Kernel | None = None  # f, of the continuous part
-    density_over_cdf: Kernel | None = None  # f/F, where that is cheaper than the two apart; 0 where f is
+    density_over_cdf: Kernel | None = None  # f/F, where that is cheaper than the two apart
     density_slope: Kernel | None = None  # f′
     density_curvature: Kernel | None = None  # f″
     upper_mean: Kernel | None = None  # E[Z 1{Z > z}]

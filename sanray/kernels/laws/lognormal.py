@@ -10,10 +10,11 @@ from sanray.kernels.laws.law import Law, WeakDerivative
 from sanray.kernels.laws.normal import phantom_maxwell, phantom_rayleigh
 from sanray.kernels.laws.parts import NEAR_EDGE, phantom_at_draw
 from sanray.kernels.maths.gaussian import PEAK, normal_density, normal_quantile, normal_survival
+from sanray.kernels.maths.single_precision import single_normals
 from sanray.kernels.maths.special import HUGE, TINY, clamp, exp, log_positive
 from sanray.kernels.simd.compiler import kernel
 from sanray.kernels.simd.lanes import Lanes, fma, maximum
-from sanray.kernels.simd.spans import Table
+from sanray.kernels.simd.spans import Counts, Rows, Table, table_at
 
 SIGMA, INVERSE, MEAN = range(3)
 
@@ -32,6 +33,14 @@ def _normal(table: Table, z: Lanes) -> Lanes:
 @kernel
 def quantile(table: Table, u: Lanes) -> Lanes:
     return exp(table[SIGMA] * normal_quantile(u))
+
+
+@kernel
+def single_quantiles(addresses: Counts, rows: Rows) -> None:
+    """The power is taken in double precision: with a small σ, single precision would leave few values near 1."""
+    single_normals(rows, len(addresses))
+    for row in range(len(addresses)):
+        rows[row] = exp(table_at(addresses[row])[SIGMA] * rows[row])
 
 
 @kernel
@@ -104,6 +113,7 @@ def phantom_wider(table: Table, z: Lanes, u: Lanes) -> Lanes:
 
 LAW = Law(
     quantile=quantile,
+    single_quantiles=single_quantiles,
     cdf=cdf,
     survival=survival,
     tables=tables,

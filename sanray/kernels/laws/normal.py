@@ -5,16 +5,22 @@ import numpy as np
 from sanray.arrays import Floats
 from sanray.kernels.laws.law import Law, WeakDerivative
 from sanray.kernels.laws.parts import phantom_at_draw, unit_weight
-from sanray.kernels.maths.gaussian import FAR, PEAK, normal_density, normal_quantile, normal_survival
+from sanray.kernels.maths.gaussian import FAR, PEAK, normal_density, normal_hazard, normal_quantile, normal_survival
+from sanray.kernels.maths.single_precision import single_normals
 from sanray.kernels.maths.special import clamp, to_exponential
 from sanray.kernels.simd.compiler import kernel
 from sanray.kernels.simd.lanes import Lanes, fma, sqrt, where
-from sanray.kernels.simd.spans import Table
+from sanray.kernels.simd.spans import Counts, Rows, Table
 
 
 @kernel
 def quantile(table: Table, u: Lanes) -> Lanes:
     return normal_quantile(u)
+
+
+@kernel
+def single_quantiles(addresses: Counts, rows: Rows) -> None:
+    single_normals(rows, len(addresses))
 
 
 @kernel
@@ -30,6 +36,11 @@ def survival(table: Table, z: Lanes) -> Lanes:
 @kernel
 def density(table: Table, z: Lanes) -> Lanes:
     return normal_density(z)
+
+
+@kernel
+def density_over_cdf(table: Table, z: Lanes) -> Lanes:
+    return normal_hazard(-z)
 
 
 @kernel
@@ -75,9 +86,11 @@ def peak_weight(shapes: Floats) -> Floats:
 
 LAW = Law(
     quantile=quantile,
+    single_quantiles=single_quantiles,
     cdf=cdf,
     survival=survival,
     density=density,
+    density_over_cdf=density_over_cdf,
     density_slope=density_slope,
     density_curvature=density_curvature,
     upper_mean=density,

@@ -2,7 +2,7 @@
 
 Each function has a lower side and, by the symmetry of (z, α) and (1 − z, β), an upper one. On the lower side
 F(z) = z^α H(z), and the quantile is w P(t) with t = w/(1 − 0.7 w) and w = u^(1/α). H and P are analytic, and twelve
-terms give them to a few parts in 1e10.
+terms give them to a few parts in 1e10. In single precision the sides meet at the median, and P has eight terms.
 """
 
 import functools
@@ -13,39 +13,50 @@ import numpy as np
 from sanray.arrays import Floats
 from sanray.kernels.laws.beta_density import ALPHA, BETA, curvature_factor, edge_logs, has_density, slope_factor
 from sanray.kernels.laws.law import Law
+from sanray.kernels.maths.single_precision import single_exp2, single_log2, unfolded
 from sanray.kernels.maths.special import clamp, log_positive, reduce_log, short_exp2, short_log2, short_power
 from sanray.kernels.simd.compiler import kernel
 from sanray.kernels.simd.lanes import Lanes, Mask, fma, maximum, minimum, spread, to_bits, where
+from sanray.kernels.simd.singles import halves, to_singles
 from sanray.kernels.simd.spans import Counts, Rows, Table, table_at
 
-TERMS = 12
+TERMS, SINGLE_TERMS = 12, 8
 BEND = 0.7
 ALPHA_ROOT, BETA_ROOT, SPLIT, MIDDLE, HEIGHT, MEAN_LOGIT = range(2, 8)  # HEIGHT is 1/B(α, β)
 P = 8  # each polynomial's lower side is followed by its upper
 H = P + 2 * TERMS
 H_BY_SHAPE = H + 2 * TERMS
-COLUMNS = H_BY_SHAPE + 2 * TERMS
+SINGLE_P = H_BY_SHAPE + 2 * TERMS  # a column holds two numbers in single precision: the lower side's, and −the upper's
+COLUMNS = SINGLE_P + SINGLE_TERMS
 
 _NEAREST = 1e-60  # to an edge, so that its fifth power does not underflow
 _ROWS_IN_CACHE = 512
 
 
 @functools.cache
-def _coefficients() -> Floats:
+def _coefficients(name: str) -> Floats:
     """By power of x², then even or odd part, then column; x is (α − 3)/2."""
-    powers = np.load(Path(__file__).with_name("pert_coefficients.npy"))
+    powers = np.load(Path(__file__).with_name(name))
     return powers.reshape(-1, 2, powers.shape[1], 1)
 
 
-def _fill(table: Floats, alpha: Floats) -> None:
+def _sides(name: str, alpha: Floats) -> tuple[Floats, Floats]:
+    """The numbers of a file of coefficients, for α and for β."""
     x = (alpha - 3) / 2
     square = x * x
-    parts = np.zeros((*_coefficients().shape[1:3], len(x)))
-    for coefficients in _coefficients()[::-1]:
+    parts = np.zeros((*_coefficients(name).shape[1:3], len(x)))
+    for coefficients in _coefficients(name)[::-1]:
         parts *= square
         parts += coefficients
     even, odd = parts[0], parts[1] * x
-    lower, upper = (even + odd).T, (even - odd).T
+    return (even + odd).T, (even - odd).T
+
+
+def _fill(table: Floats, alpha: Floats) -> None:
+    lower, upper = _sides("pert_single_coefficients.npy", alpha)
+    pairs = table.view(np.float32)[:, 2 * SINGLE_P :]
+    pairs[:, ::2], pairs[:, 1::2] = lower, -upper
+    lower, upper = _sides("pert_coefficients.npy", alpha)
     table[:, :SPLIT] = np.column_stack([alpha, 6 - alpha, 1 / alpha, 1 / (6 - alpha)])
     table[:, SPLIT:P] = lower[:, : P - SPLIT]
     for start, first in zip((P, H, H_BY_SHAPE), range(P - SPLIT, lower.shape[1], TERMS), strict=True):
@@ -106,6 +117,24 @@ def quantiles(addresses: Counts, rows: Rows, roots: Rows, places: Rows) -> None:
         roots[row], places[row] = _root(table_at(addresses[row]), roots[row])
     for row in range(len(addresses)):
         rows[row] = _from_root(table_at(addresses[row]), rows[row], roots[row], places[row])
+
+
+@kernel
+def single_quantiles(addresses: Counts, rows: Rows) -> None:
+    singles = halves(rows)
+    for row in range(len(addresses)):
+        table, fraction = table_at(addresses[row]), singles[2 * row]
+        root = where(fraction < 0.0, to_singles(table[BETA_ROOT]), table[ALPHA_ROOT])
+        singles[2 * row + 1] = single_log2(abs(fraction)) * root
+    for row in range(len(addresses)):
+        singles[2 * row + 1] = single_exp2(singles[2 * row + 1])
+    for row in range(len(addresses)):
+        pairs, w = halves(table_at(addresses[row])), singles[2 * row + 1]
+        t = w / fma(w, -BEND, 1.0) - 1.0
+        lower, upper = to_singles(pairs[2 * COLUMNS - 2]), to_singles(pairs[2 * COLUMNS - 1])
+        for column in range(COLUMNS - 2, SINGLE_P - 1, -1):
+            lower, upper = fma(lower, t, pairs[2 * column]), fma(upper, t, pairs[2 * column + 1])
+        rows[row] = unfolded(w * where(singles[2 * row] < 0.0, upper, lower))
 
 
 @kernel
@@ -191,6 +220,7 @@ def excess_by_shape(table: Table, z: Lanes) -> Lanes:
 LAW = Law(
     quantile=quantile,
     quantiles=quantiles,
+    single_quantiles=single_quantiles,
     cdf=cdf,
     survival=survival,
     tables=tables,

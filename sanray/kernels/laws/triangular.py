@@ -6,10 +6,12 @@ from sanray.arrays import Floats
 from sanray.distributions.parts import ratio
 from sanray.kernels.laws.law import Law
 from sanray.kernels.laws.parts import zero
+from sanray.kernels.maths.single_precision import unfolded
 from sanray.kernels.maths.special import NAN, TINY, clamp
 from sanray.kernels.simd.compiler import kernel
 from sanray.kernels.simd.lanes import Lanes, Mask, fma, maximum, minimum, spread, sqrt, where
-from sanray.kernels.simd.spans import Table
+from sanray.kernels.simd.singles import halves, to_singles
+from sanray.kernels.simd.spans import Counts, Rows, Table, table_at
 
 MODE, RISE, FALL = range(3)  # c, 1/c and 1/(1 − c); 0 for a side that is missing
 
@@ -25,6 +27,18 @@ def quantile(table: Table, u: Lanes) -> Lanes:
     rising = u < mode
     root = sqrt(where(rising, u * mode, (1.0 - u) * (1.0 - mode)))
     return where(rising, root, fma(u, 1.0 - mode, mode) / (1.0 + root))  # 1 − root, with all its digits
+
+
+@kernel
+def single_quantiles(addresses: Counts, rows: Rows) -> None:
+    """`quantile`, with the upper half mirrored."""
+    for row in range(len(addresses)):
+        fraction, lower = halves(rows)[2 * row], table_at(addresses[row])[MODE]
+        upper, u = fraction < 0.0, abs(fraction)
+        mode, rest = where(upper, to_singles(1.0 - lower), lower), where(upper, to_singles(lower), 1.0 - lower)
+        root = sqrt(where(u < mode, u * mode, fma(-u, rest, rest)))
+        from_edge = where(u < mode, root, fma(u, rest, mode) / (1.0 + root))
+        rows[row] = unfolded(where(upper, -from_edge, from_edge))
 
 
 @kernel
@@ -88,6 +102,7 @@ def excess_by_shape(table: Table, z: Lanes) -> Lanes:
 
 LAW = Law(
     quantile=quantile,
+    single_quantiles=single_quantiles,
     cdf=cdf,
     survival=survival,
     tables=tables,
