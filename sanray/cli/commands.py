@@ -5,6 +5,7 @@ import dataclasses
 import itertools
 import os
 import re
+import shlex
 import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -13,6 +14,7 @@ from typing import Any
 from sanray import execution
 from sanray.api import analysis, axes, runs
 from sanray.api.dry_run import foresee, wants_dry_run
+from sanray.api.settings import DEFAULT_REPLICATIONS
 from sanray.api.studies import STUDY_KEYS, ModelKeys, NetworkKeys, folder, make_cluster, make_study
 from sanray.cli.config import Config, top
 from sanray.cli.config_text import config_text
@@ -25,7 +27,7 @@ from sanray.errors import InputError, suggestion
 from sanray.execution.grid import Grid
 from sanray.execution.study import NUMBER_KEYS, PARAMETER_PREFIX
 from sanray.results.files import RECORD
-from sanray.results.storage import file_at
+from sanray.results.storage import file_at, folder_at, is_address
 from sanray.results.storage.addresses import refuse_secrets
 
 _RESULTS = Path("results")
@@ -35,6 +37,7 @@ _KEYS = {
     "check": ("network", *NetworkKeys.__annotations__, "out"),
     "run": _RUN_KEYS,
     "describe": (*_RUN_KEYS, "error", "confidence"),  # any run can be described as it was typed
+    "report": _RUN_KEYS,
     "solve": (*_SEARCH_KEYS, "target", "wrt", "start", "activities", "times", "costs"),
     "crash": (*_SEARCH_KEYS, "controls", "budget"),
 }
@@ -97,12 +100,46 @@ def crash(words: list[str], console: Console) -> str:
 
 
 def report(words: list[str], console: Console) -> str:
+    if _names_keys(words):
+        return _run_and_report(_config("report", words), console)
     paths = [word.removeprefix("out=") for word in words]
     if not 1 <= len(paths) <= 2 or any(word.startswith("-") for word in words):
-        raise InputError("Name a result folder, and the page if you like: sanray report FOLDER [PAGE]")
+        raise InputError(
+            "Name a result folder, and a file if you like: sanray report FOLDER [FILE]. "
+            "Or name a plan: sanray report network=plan.csv"
+        )
+    if os.path.isfile(paths[0]) and not paths[0].endswith(".json"):
+        raise InputError(
+            f"{paths[0]} is not a result folder: it is a file. "
+            f"If it is a plan, write: sanray report network={shlex.quote(paths[0])}"
+        )
     from sanray.report import write_report
 
     return f"Report: {write_report(*paths)}"
+
+
+def _names_keys(words: list[str]) -> bool:
+    """Whether `report` is to run first. A folder's own name may hold an equals sign."""
+    keys = (word.startswith(("--c", "-c")) or ("=" in word and not word.startswith("out=")) for word in words)
+    return any(keys) and not (is_address(words[0]) or os.path.exists(os.path.expanduser(words[0])))
+
+
+def _run_and_report(config: Config, console: Console) -> str:
+    from sanray.cli import reporting
+    from sanray.execution.replacing import replaceable
+
+    study, cluster = study_of(config), make_cluster(config.keywords(["cluster"]).get("cluster"))
+    keeps_n = study.n != DEFAULT_REPLICATIONS or any(key == "n" and value for key, value, _ in config.typed)
+    study = reporting.study_for_report(study, keeps_n)
+    if wants_dry_run(config.fixed.get("dry_run")):
+        return foresee(study, cluster, folder(config.fixed.get("out")))[0]
+    with _result_folder(config) as out:
+        with contextlib.ExitStack() as stack:
+            stack.callback(console.status, "")
+            if study.point_count == 1:
+                stack.enter_context(replaceable(folder_at(out), Grid(study), reporting.PRODUCTS))
+            runs.run(study, cluster, out, ProgressDisplay(console))
+        return reporting.write_both(out)
 
 
 def status(words: list[str], console: Console) -> str:
@@ -133,7 +170,7 @@ def _config(command: str, words: list[str]) -> Config:
     config = compose(words)
     for key, value, _ in config.typed:
         if top(key) not in (*_KEYS[command], "experiment") and value is not None:
-            owners = " and ".join(name for name, keys in _KEYS.items() if top(key) in keys)
+            owners = " and ".join(name for name, keys in _KEYS.items() if top(key) in keys and name != "report")
             twin = suggestion(key, _KEYS[command]) if key.startswith("measure") else ""
             raise InputError(f"{key} is a key of {owners}, not of {command}.{twin}")
     return config

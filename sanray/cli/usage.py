@@ -15,7 +15,7 @@ Commands:
   describe  the schedule, paths and complexity of a network, without simulating
   solve     the value of a parameter at which a measure meets a target
   crash     the best trade of cost for time
-  report    one HTML page of figures from a result folder
+  report    from a plan or a result folder to a page and a workbook
   status    how far a run has got, or how it ended
   examples  copy the example plans and the job scripts to this folder
 
@@ -152,15 +152,26 @@ Keys:
 {_SAMPLING_KEYS}
   out=           a folder for crash.parquet""",
     "report": """\
-Write one self-contained HTML page of figures from a result folder.
+Simulate a plan and write its report: the planned finish and the chance of meeting it, P50, P80, and what drives them.
+Or write the report of a result folder.
 
-Usage: sanray report FOLDER [PAGE]
+Usage: sanray report network=PLAN [KEY=VALUE ...]
+       sanray report FOLDER [FILE]
 
 Examples:
+  sanray report network=examples/plan.csv risks=examples/risks.csv out=results/clinic
+  sanray report network=site.xer uncertainty=pert correlation=0.3 out=results/site
   sanray report results/a2
-  sanray report results/a2 a2.html
+  sanray report results/a2 a2.xlsx
 
-Without PAGE, the page is written into the folder.""",
+With a plan, it takes the keys of `sanray run --help`, chooses the measures itself, and writes report.html and
+report.xlsx into `out`. If the inputs have changed since, the earlier run moves to earlier-1, earlier-2, ... there.
+  times=         deadlines of your own, as numbers or dates
+  costs=         budgets
+  milestones=    the activities whose finishes are shown (those without a duration)
+  n=             replications (100000; from 50000 down to 10000 for plans of over 1,000 activities)
+
+With a folder, FILE ends in .html, .xlsx or .csv. Without it, report.html is written into the folder.""",
     "status": """\
 Show the progress, rate and time left of a run that is going, or how it ended: complete, stopped, failed or died.
 

@@ -19,7 +19,7 @@ _BAD_PLACE = {
 
 
 @contextlib.contextmanager
-def _explaining(out: Storage) -> Iterator[None]:
+def explaining(out: Storage) -> Iterator[None]:
     try:
         yield
     except InUse:
@@ -32,7 +32,7 @@ def _explaining(out: Storage) -> Iterator[None]:
 
 def check_usable(out: Storage) -> None:
     """Refuse a place that cannot be reached, or that holds other data. Nothing is written, not even a lock."""
-    with _explaining(out):
+    with explaining(out):
         if files.holds_run(out) and not any(name.startswith(OWN_PREFIX) for name in out.names()):
             read_run(out)  # it may be someone else's run.json
 
@@ -42,7 +42,7 @@ def claim(out: Storage, workload: Workload, cluster: Cluster, warnings: Sequence
     """Raises InputError, with nothing changed, if `out` holds other data or another run, or is in use."""
     check_usable(out)
     with contextlib.ExitStack() as stack:
-        with _explaining(out):
+        with explaining(out):
             try:
                 held = stack.enter_context(out.claim())
             except OSError as error:  # a run that is complete opens in a folder that is read-only or full
@@ -58,7 +58,7 @@ def preview(place: Place, workload: Workload, cluster: Cluster) -> FolderStore:
     """What `claim` would find, after the same checks. Nothing is written, so the store takes no results."""
     out = folder_at(place)
     check_usable(out)
-    with _explaining(out):
+    with explaining(out):
         if out.is_claimed():
             raise InUse
         store = FolderStore(out, workload, cluster)

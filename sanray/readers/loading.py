@@ -123,6 +123,8 @@ def load(
         network = with_calendar(network, calendar, unit, found.units if isinstance(found, Grid) else ())
         network = with_estimates(network, spread, unit)
         network = with_three_points(with_dependence(network, given, own, unit), spread.three_point)
+    if isinstance(found, Grid) and unit:
+        network = replace(network, unit=unit.name)
     if warned:
         network = replace(network, warnings=tuple(dict.fromkeys((*network.warnings, *warned))))
     _checked[network] = unit, label_faults

@@ -7,6 +7,7 @@ RECORD = "run.json"
 ESTIMATES = "estimates"
 CHECKPOINTS = "checkpoints"
 PROGRESS = f"{OWN_PREFIX}progress"
+REPLACEABLE = f"{OWN_PREFIX}report"  # marks a folder that `sanray report` made
 
 _NOT_DATA = {"lost+found", ".DS_Store"}
 
@@ -18,9 +19,9 @@ def holds_run(out: Storage) -> bool:
     except NotADirectoryError:
         raise InputError(f"out={out} is a file, or lies under one. Choose another `out`.") from None
     others = sorted(name for name in names - _NOT_DATA if not name.startswith(OWN_PREFIX))
-    if others and RECORD not in others:
+    if others and not names & {RECORD, REPLACEABLE}:
         raise InputError(
             f"out={out} holds other data ({others[0]}{', ...' if others[1:] else ''}), which sanray never overwrites. "
             "Choose a new or empty folder."
         )
-    return bool(others)
+    return RECORD in others

@@ -26,6 +26,7 @@ NETWORK = Network((FIRST, LAST), {"theta": 1.0})
 OTHER = {
     Network: {
         "activities": (LAST, FIRST),
+        "unit": "weeks",
         "params": {"theta": 3.0},
         "source": "moved.csv",
         "warnings": ("A column is not used.",),

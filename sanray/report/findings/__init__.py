@@ -7,7 +7,7 @@ __all__ = ["ROUGH", "Answer", "Column", "Driver", "Findings", "Kind", "Table", "
 
 
 def gather(folder: Folder) -> Findings:
-    from sanray.figures.axes import file_name
+    """For one point, this draws some of the run's replications again, which takes up to a few seconds."""
+    from sanray.report.findings.gathering import findings_of
 
-    names = dict.fromkeys(file_name(stored["source"]) for stored in folder.record["networks"])
-    return Findings(", ".join(names), "", "", tuple(folder.record.get("warnings", ())))
+    return findings_of(folder)
