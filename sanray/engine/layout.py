@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from sanray.arrays import Bools, Floats, Ints
 from sanray.engine.dated_rows import date_columns
+from sanray.engine.pruning import never_critical
 from sanray.engine.selection import Choice
 from sanray.engine.subjects import Subjects, check_rows
 from sanray.estimators import keys_of
@@ -19,6 +20,8 @@ from sanray.results.schema import schema_with
 from sanray.statistics.intervals import Estimates, exactly
 from sanray.statistics.partial import Partial
 from sanray.statistics.sample import Sample
+
+_ROWS_TOGETHER = 2**16  # so that the arrays of their intervals stay in the cache
 
 
 def _by_cost_alone(estimator: Estimator) -> Bools:
@@ -48,6 +51,9 @@ class Layout:
         for name in DATE_COLUMNS if self.model.dates.schedule else ():
             self.schema = self.schema.append(pa.field(name, TIMESTAMP))
         self._wrt_names = subjects.wrt_names if (self._rows.target >= 0).any() else []
+        self._zeros = [
+            never_critical(each) | (self.model.has_costs and _by_cost_alone(each)) for each in self.estimators
+        ]
 
     def _drop_repeats(self) -> None:
         kind = np.array([self.names.index(name) for name in self.names])[self._owner]
@@ -90,13 +96,13 @@ class Layout:
         parts, codes = [], []
         names: dict[str, int] = {}
         with np.errstate(invalid="ignore", over="ignore", under="ignore"):
-            for estimator, outcome in zip(self.estimators, self._outcomes(partial), strict=True):
+            for estimator, outcome, zeros in zip(self.estimators, self._outcomes(partial), self._zeros, strict=True):
                 result, paths = estimator.finish(outcome), estimator.paths(outcome)
                 if self._draws_nothing(estimator):
                     result = exactly(result.estimate)
-                if self.model.has_costs:
-                    result = result.replaced(_by_cost_alone(estimator), exactly(np.zeros(1)))
-                code = np.full(result.estimate.shape, -1)
+                if zeros.any():
+                    result = result.replaced(zeros, exactly(np.zeros(1)))
+                code = np.full(result.estimate.shape, -1, np.int32)
                 if paths is not None:
                     code = np.array(
                         [[names.setdefault(name, len(names)) if name else -2 for name in row] for row in paths]
@@ -108,8 +114,11 @@ class Layout:
                     result = Estimates._make(ranked)
                 parts.append(result)
                 codes.append(code)
-        result = Estimates(*(np.concatenate(part, axis=1) for part in zip(*parts, strict=True))).take(self._order)
-        return result, np.concatenate(codes, axis=1)[:, self._order], list(names)
+        result = Estimates(*(np.concatenate(part, axis=1) for part in zip(*parts, strict=True)))
+        path = np.concatenate(codes, axis=1)
+        if not np.array_equal(self._order, np.arange(path.shape[1])):
+            result, path = result.take(self._order), path[:, self._order]
+        return result, path, list(names)
 
     def quantiles(self, partial: Partial, levels: Floats) -> Estimates | None:
         """Of T, at any levels: just what rows at those levels would give."""
@@ -131,37 +140,49 @@ class Layout:
                 orders[:, places] = places[estimator.row_order(outcome)]
         return orders
 
-    def table(self, partial: Partial) -> pa.Table:
-        result, path, path_names = self.estimates(partial)
-        point, row = (path > -2).nonzero()
-        if any(estimator.reorders for estimator in self.estimators):
-            row = self._row_orders(partial)[point, row]
-        rows, owner, kept = self._rows.take(self._order[row]), self.owner[row], (point, row)
+    def _about(self, row: Ints, n: int) -> dict[str, pa.Array]:
+        """The columns that follow from the rows alone."""
+        rows, owner = self._rows.take(self._order[row]), self.owner[row]
         measures, methods = zip(*(name.split("/") for name in self.names), strict=True)
-        estimate, stderr, low, high = (part[kept] + 0.0 for part in result[:4])  # adding 0 turns −0 into 0
-        table = table_of(
-            {
-                "point": numbers(partial.points[point]),
-                "measure": texts(measures, owner),
-                "method": texts(methods, owner),
-                "activity": texts(self.model.dates.ids, rows.activity),
-                "risk": texts(self.model.register.ids, rows.risk),
-                "cost": numbers(rows.cost, ~np.isnan(rows.cost)),
-                "path": texts(path_names, path[kept]),
-                "wrt": texts(self._wrt_names, rows.target),
-                "time": numbers(rows.time, ~np.isnan(rows.time)),
-                "level": numbers(rows.level, ~np.isnan(rows.level)),
+        return {
+            "measure": texts(measures, owner),
+            "method": texts(methods, owner),
+            "activity": texts(self.model.dates.ids, rows.activity),
+            "risk": texts(self.model.register.ids, rows.risk),
+            "cost": numbers(rows.cost, ~np.isnan(rows.cost)),
+            "wrt": texts(self._wrt_names, rows.target),
+            "time": numbers(rows.time, ~np.isnan(rows.time)),
+            "level": numbers(rows.level, ~np.isnan(rows.level)),
+            "n": numbers(np.full(len(row), n)),
+        }
+
+    def table(self, partial: Partial) -> pa.Table:
+        """A chunk for every few points. Chunks with the same rows share the memory of the columns that name them."""
+        step, chunks = max(_ROWS_TOGETHER // len(self._order), 1), []
+        named, about = np.zeros(0, np.int64), {}
+        for first in range(0, len(partial.points), step):
+            part = partial.take(slice(first, first + step))
+            result, path, path_names = self.estimates(part)
+            point, row = (path > -2).nonzero()
+            if any(estimator.reorders for estimator in self.estimators):
+                row = self._row_orders(part)[point, row]
+            if not np.array_equal(row, named):
+                named, about = row, self._about(row, part.n)
+            kept = point * path.shape[1] + row
+            estimate, stderr, low, high = (each.take(kept) + 0.0 for each in result[:4])  # adding 0 turns −0 into 0
+            columns = about | {
+                "point": numbers(part.points[point]),
+                "path": texts(path_names, path.take(kept)),
                 "estimate": numbers(estimate),
                 "stderr": numbers(stderr),
                 "ci_low": numbers(low),
                 "ci_high": numbers(high),
-                "reliable": numbers(result.reliable[kept]),
-                "variance": numbers(partial.n * stderr * stderr),
-                "n": numbers(np.full(len(point), partial.n)),
+                "reliable": numbers(result.reliable.take(kept)),
+                "variance": numbers(part.n * stderr * stderr),
             }
-        )
-        if self.model.dates.schedule:
-            of_moment = np.array([measure in ("quantile", "shortfall") for measure in measures])[owner]
-            for name, dates in date_columns(self.model.dates, rows, of_moment, (estimate, low, high)).items():
-                table = table.append_column(name, dates)
-        return table.select(self.schema.names)
+            if self.model.dates.schedule:
+                rows = self._rows.take(self._order[row])
+                of_moment = np.array([name.startswith(("quantile/", "shortfall/")) for name in self.names])
+                columns |= date_columns(self.model.dates, rows, of_moment[self.owner[row]], (estimate, low, high))
+            chunks.append(table_of({name: columns[name] for name in self.schema.names}))
+        return pa.concat_tables(chunks)

@@ -14,6 +14,7 @@ from sanray.engine.dated_rows import choose_with_dates, date_warnings
 from sanray.engine.dimensions import assign_dimensions, draw_keys
 from sanray.engine.footprint import footprint
 from sanray.engine.layout import Layout
+from sanray.engine.pruning import prune
 from sanray.engine.selection import explain, parse_measure
 from sanray.engine.simulator import Simulator
 from sanray.engine.subjects import Subjects
@@ -64,6 +65,7 @@ class Plan:
         keys = draw_keys(model)
         dimensions = assign_dimensions(model, keys, estimators) if quasi else np.full(len(keys), -1)
         self.sampler = make_sampler(request.sampler, request.seed, keys, dimensions)
+        self._pruned = prune(model, estimators)
         self._idle: list[Simulator] = []
         if (
             not axes
@@ -90,7 +92,7 @@ class Plan:
         try:
             simulator = self._idle.pop()
         except IndexError:
-            simulator = Simulator(self.model, self._estimators, self.sampler, self._blocks)
+            simulator = Simulator(*self._pruned, self.sampler, self._blocks)
         yield simulator
         self._idle.append(simulator)
 

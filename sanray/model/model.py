@@ -13,6 +13,7 @@ from sanray.model.atoms import arc_ranges, atom_values
 from sanray.model.cutsets import exact_cutset, largest_cutset
 from sanray.model.dates import Dates
 from sanray.model.features import DEPENDENCE, require_handled
+from sanray.model.pruning import idle_arcs
 from sanray.network import paths, ties
 from sanray.network.graph import has_link_types
 from sanray.network.model import Network, locate
@@ -41,6 +42,7 @@ class Model(Activities):
                 "cut for sense=shortest. Give it a delay instead."
             )
         self.stand_in = np.arange(len(self.network))
+        self.undrawn = np.zeros(len(self.network), bool)  # see `pruned_model`
         self.graph = self.dates.graph(self.lowest)
         if self.network is not network:
             self.graph = self.graph.followed_by(len(network))
@@ -67,6 +69,11 @@ class Model(Activities):
     @cached_property
     def on_every_path(self) -> Bools:
         return self.graph.on_every_path[self.graph.gate] & ~self.optional
+
+    @cached_property
+    def idle_arcs(self) -> Bools:
+        """Arcs that can never be critical. It errs only towards False."""
+        return idle_arcs(self)
 
     @cached_property
     def atomic_arcs(self) -> Bools:

@@ -8,6 +8,8 @@ import pyarrow as pa
 from sanray.arrays import Ints
 from sanray.results.arrow import numbers
 
+_SHORTEST_CHUNK = 2**14  # rows, on average. Joining longer ones would cost more time and memory than it saves.
+
 
 def axis_names(keys: Sequence[str], taken: Collection[str]) -> tuple[str, ...]:
     """A column name for each config key. Letter case makes no difference, as it makes none in SQL."""
@@ -40,7 +42,7 @@ def in_point_order(tables: Sequence[pa.Table]) -> pa.Table:
     points = points_of(table)
     if (points[1:] < points[:-1]).any():
         table = table.take(numbers(np.argsort(points, kind="stable")))
-    return table.combine_chunks()
+    return table if len(points) >= _SHORTEST_CHUNK * table["point"].num_chunks else table.combine_chunks()
 
 
 def with_axes(table: pa.Table, axes: Mapping[str, pa.Array]) -> pa.Table:

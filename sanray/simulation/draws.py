@@ -92,7 +92,7 @@ class Draws:
             self._work.add(Mapped(pick(law)), tables, part)
 
     def _draw(self) -> None:
-        drawn = self.model.space.reference.of_family(lambda family: family.drawn).nonzero()[0]
+        drawn = (self.model.space.reference.of_family(lambda family: family.drawn) & ~self.model.undrawn).nonzero()[0]
         drawn = drawn[self.by_law(drawn)]
         self.row = np.zeros(len(self.model.network), np.int64)  # row 0 holds zeros
         self.row_count, scratch = 1, (new_rows(CHUNK), new_rows(CHUNK))
