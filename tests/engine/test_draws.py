@@ -7,7 +7,7 @@ import pytest
 
 import sanray
 from sanray.errors import InputError
-from sanray.request import SAMPLERS
+from sanray.request import QUASI_SAMPLERS
 from tests.estimators.building import METHODS, arc, constant, network, normal, parallel, rows_of, series, swept_rows
 from tests.estimators.judging import Answer, misses
 from tests.estimators.networks import race
@@ -54,7 +54,7 @@ def test_every_method_survives_a_tiny_run_and_calls_it_unreliable(n):
         assert math.isnan(row["estimate"]) or row["ci_low"] <= row["estimate"] <= row["ci_high"], row
 
 
-@pytest.mark.parametrize("sampler", SAMPLERS[1:])
+@pytest.mark.parametrize("sampler", QUASI_SAMPLERS)
 def test_replay_places_quasi_random_points(sampler):
     source, keywords = network(*EVERY_FAMILY), {"sampler": sampler, "measures": ["mean"], "n": 1024}
     completions = sanray.replay(source, range(1024), **keywords)["completion"].to_numpy()

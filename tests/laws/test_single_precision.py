@@ -43,4 +43,4 @@ def test_draws_never_change():
     u = np.concatenate([np.arange(1, 2000, 2) / 2000, tail, 1 - tail])
     cases = {"exponential": (1,), "normal": (0, 1), "lognormal": (1, 1), "triangular": (0, 1, 3), "pert": (0, 1, 3)}
     drawn = np.concatenate([single_draws(Case(*case), u) for case in cases.items()])
-    assert hashlib.sha256(drawn.tobytes()).hexdigest()[:16] == "PIN"
+    assert hashlib.sha256(drawn.tobytes()).hexdigest()[:16] == "46a8e7fbb1b8b776"

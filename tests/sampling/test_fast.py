@@ -68,11 +68,12 @@ def test_short_twins_after_a_long_wait_do_not_tie(duration):
     assert abs(a["estimate"] - 0.5) < 4.5 * a["stderr"]
 
 
-def test_twins_with_a_correlation_near_one_do_not_tie():
-    twins = node("a", [], PERT), node("b", [], PERT)
-    source = dependent(*twins, correlation=(Correlation("both", ("a", "b"), 1 - 1e-12),))
-    for row in rows_of(source, ["criticality/indicator"], n=2**16, sampler="fast"):
-        assert abs(row["estimate"] - 0.5) < 4.5 * row["stderr"]
+def test_correlated_durations_keep_double_precision():
+    """Near a correlation of 1 they would otherwise tie."""
+    activities = [node(name, [], normal(0, 1)) for name in "abc"]
+    source = dependent(*activities, correlation=(Correlation("twins", ("a", "b"), 0.999999),))
+    durations = replayed(source, sampler="fast")["duration"]
+    assert (durations == durations.astype(np.float32)).mean(axis=0).tolist() == [0, 0, 1]
 
 
 def test_a_difference_over_a_tiny_step_is_not_lost_in_rounding():

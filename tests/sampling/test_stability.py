@@ -10,7 +10,12 @@ from sanray.kernels.uniforms.counters import TOGETHER
 from sanray.sampling.keys import activity_keys, for_purpose
 from tests.sampling.reference import draw, sampler_of
 
-DIGESTS = {"mc": "e6b5103dbcd55449", "fast": "ba0ce0eaae5e41e9", "sobol": "c23333cc871228dc", "halton": "5960fad4f94b77e7"}
+DIGESTS = {
+    "mc": "e6b5103dbcd55449",
+    "fast": "ba0ce0eaae5e41e9",
+    "sobol": "c23333cc871228dc",
+    "halton": "5960fad4f94b77e7",
+}
 
 
 def digest(name):

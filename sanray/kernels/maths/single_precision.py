@@ -62,7 +62,10 @@ def single_exponentials(rows: Rows, count: int) -> None:
         whole = where(fraction > 0.0, to_singles(1.0), 0.0)
         bits = as_shorts((whole - fraction) * _ROOT_TWO) & _EXPONENT_BITS
         short = fraction + (as_singles(bits) - whole)
-        singles[2 * row], singles[2 * row + 1] = short / fma(as_singles(bits), 2.0, -short), to_singles(_ONE_BITS - bits)
+        singles[2 * row], singles[2 * row + 1] = (
+            short / fma(as_singles(bits), 2.0, -short),
+            to_singles(_ONE_BITS - bits),
+        )
     for row in range(count):
         s, halvings = singles[2 * row], singles[2 * row + 1]
         rows[row] = to_doubles(fma(halvings, _LN2 / _UNIT, s * fma(_horner(s * s, LOG), s * s, 2.0)))

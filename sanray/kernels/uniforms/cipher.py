@@ -112,7 +112,9 @@ def encrypt(typing: Any, round_keys: Any, keys: Any, first: Any, salt: Any, coun
 
         data, count = cgutils.unpack_tuple(builder, values[1], 2)
         counters = [pair(values[3], builder.add(values[4], _INT64(at))) for at in range(_BLOCKS)]
-        shared = [builder.xor(_joined(builder, counters[at : at + wide]), round_key(0)) for at in range(0, _BLOCKS, wide)]
+        shared = [
+            builder.xor(_joined(builder, counters[at : at + wide]), round_key(0)) for at in range(0, _BLOCKS, wide)
+        ]
         states, last = [], builder.sub(count, _INT64(1))
         for at in range(TOGETHER):
             row = builder.add(values[2], _INT64(at))
@@ -120,7 +122,10 @@ def encrypt(typing: Any, round_keys: Any, keys: Any, first: Any, salt: Any, coun
             own = _joined(builder, [pair(key, _INT64(0))] * wide)
             states += [builder.xor(part, own) for part in shared]
         for step in range(1, _ROUNDS + 1):
-            function, added = _round(context, builder.module, way.literal_value, register, step == _ROUNDS), round_key(step)
+            function, added = (
+                _round(context, builder.module, way.literal_value, register, step == _ROUNDS),
+                round_key(step),
+            )
             states = [builder.call(function, [state, added]) for state in states]
         joined = [_joined(builder, states[at : at + len(shared)]) for at in range(0, len(states), len(shared))]
         return context.make_tuple(builder, rows, [builder.bitcast(words, SHORTS.llvm) for words in joined])
