@@ -9,9 +9,12 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 
 .PHONY: demo test test-all lint docs pins
 
-# Wan & Fu's sweep of 1,000 points, on a local Ray.
+# Wan & Fu's sweep of 1,000 points, on a local Ray; then the report of the example plan.
 demo: $(VENV)/.runtime
 	$(BIN)/sanray run experiment=wanfu_normal
+	$(BIN)/sanray report network=examples/plan.csv risks=examples/risks.csv correlation=examples/correlation.csv \
+		overhead=1.2 calendar.start=2027-03-01 out=results/demo
+	@$(BIN)/python -c 'import pathlib; print("\nOpen in a browser:", pathlib.Path("results/demo/report.html").resolve().as_uri())'
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest $(PYTEST_FLAGS)

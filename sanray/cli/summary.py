@@ -70,7 +70,7 @@ def summary(outcome: Outcome) -> str:
 
 def report_hint(out: str) -> str:
     folder = f"./{out}" if out.startswith("-") else out
-    return f"For a page with charts, and a workbook: sanray report {shlex.quote(folder)}"
+    return f"For a report with charts: sanray report {shlex.quote(folder)}"
 
 
 def _at_one_point(title: str, section: Section, names: Mapping[str, str], room: int) -> tuple[list[str], list[Row]]:

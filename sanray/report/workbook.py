@@ -11,7 +11,7 @@ import xlsxwriter
 
 from sanray.errors import SanrayWarning
 from sanray.figures.sources import Folder
-from sanray.report.findings import ROUGH, Findings, Kind, Table
+from sanray.report.findings import ROUGH, Findings, Table
 from sanray.report.named_estimates import named_estimates
 from sanray.report.workbook_answers import AnswerSheet
 from sanray.report.workbook_cells import MINUTE, Book, Cells
@@ -49,8 +49,7 @@ def _table_sheet(book: Book, table: Table, unit: str) -> tuple[str, str]:
         columns.append(Cells(with_unit(heading, kind, unit), values[name], look_of(kind, alike, unit)))
     if any(rough := rows[ROUGH].to_pylist()):
         columns.append(Cells("Note", [ROUGH_MARK if each else None for each in rough]))
-    is_prose = all(column.kind in (Kind.TEXT, Kind.COUNT) for column in table.columns)
-    name = book.table(table.title, columns, wrapped=is_prose).name
+    name = book.table(table.title, columns, wrapped=True).name
     cut = _cut(name, len(rows), f"of {len(table.rows):,}.") if len(rows) < len(table.rows) else ""
     return name, cut + table.note
 

@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from sanray.report.findings import Answer, Findings, Kind, Value
-from sanray.report.workbook_cells import HEADING, LINE, Book, lines_of
+from sanray.report.workbook_cells import HEADING, Book, fit_row, lines_of
 from sanray.report.workbook_looks import ROUGH_MARK, look_of, with_unit
 
 Line = tuple[str, Value | None, Kind]
 
-_WIDTHS = {"label": 44, "date": 17, "value": 15, "low": 15, "high": 15, "note": 24}
+_WIDTHS = {"label": 44, "date": 17, "value": 17, "low": 18, "high": 18, "note": 24}
 _MOST_WARNINGS = 100
-_TALLEST = 409  # Excel's limit for a row, in points
 
 
 class AnswerSheet:
@@ -68,17 +67,19 @@ class AnswerSheet:
         )
         for label, value, kind in known:
             look = look_of(kind, (other.value for _, other, its_kind in known if its_kind is kind), "")
+            exact = value.low == value.high
             cells: dict[str, tuple[Any, str]] = {
                 "label": (label, ""),
                 "date": (value.date, look_of(Kind.DATE, (), self._findings.unit)),
                 "value": (value.value, look),
-                "low": (value.low, look),
-                "high": (value.high, look),
+                "low": (None if exact else value.low, look),
+                "high": (None if exact else value.high, look),
                 "note": (ROUGH_MARK if value.rough else None, ""),
             }
             for at, key in enumerate(self._columns):
                 style = {"bold": key in ("date", "value"), "text_wrap": key == "label", "indent": int(key == "note")}
                 self._book.write(self._sheet, self._row, at, *cells[key], valign="top", **style)
+            fit_row(self._sheet, self._row, lines_of(label, _WIDTHS["label"]))
             self._row += 1
 
     def _heading(self, texts: dict[str, str]) -> None:
@@ -87,16 +88,16 @@ class AnswerSheet:
             style = {**HEADING, "align": "right" if at else "left"}
             self._sheet.write_blank(self._row, at, None, self._book.style(**style))
             self._book.write(self._sheet, self._row, at, texts.get(key), **style)
+        fit_row(self._sheet, self._row, max(lines_of(text, _WIDTHS[key] - 1) for key, text in texts.items()))
         self._row += 1
 
     def _paragraph(self, text: str, first: int = 0, size: int = 11, **style: Any) -> None:
-        """Across the sheet. Excel does not fit the height of merged cells, so it is worked out here."""
+        """Across the sheet, from the column `first`."""
         style |= {"font_size": size, "text_wrap": True, "valign": "top"}
         self._sheet.merge_range(self._row, first, self._row, len(self._columns) - 1, "", self._book.style(**style))
         self._book.write(self._sheet, self._row, first, text, **style)
         width = sum(_WIDTHS[key] for key in self._columns[first:]) * 11 // size
-        lines = sum(lines_of(part, width) for part in text.split("\n"))
-        self._sheet.set_row(self._row, min(lines * LINE * size / 11 + 3, _TALLEST))
+        fit_row(self._sheet, self._row, lines_of(text, width) * size / 11)
         self._row += 1
 
 

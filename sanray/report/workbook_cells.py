@@ -13,13 +13,13 @@ from xlsxwriter.worksheet import Worksheet
 
 DAY, MINUTE = "yyyy-mm-dd", "yyyy-mm-dd hh:mm"
 HEADING = {"bold": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF", "text_wrap": True, "valign": "top"}
-LINE = 15  # the height of a line of text, in points
 
 _LONGEST_CELL = 32_767  # in UTF-16 units, as Excel counts
 _LONGEST_SHEET_NAME = 31
 _EXACT_WHOLE = 10**15  # Excel keeps 15 digits
 _FIRST_DATE = datetime(1900, 3, 1)  # Excel's calendar is wrong before it
 _NARROWEST, _WIDEST, _WIDEST_HEADING = 9, 60, 18
+_LINE, _TALLEST = 15, 409  # the height of a line of text, and Excel's limit for a row, in points
 _FILTER_BUTTON = 3  # its width, in characters
 
 
@@ -51,6 +51,7 @@ class Book:
         sheet = self._workbook.add_worksheet(next(name for name in names if name.casefold() not in taken))
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&L&A&R&P")  # the sheet's name, and the page
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         return sheet
 
@@ -76,22 +77,44 @@ class Book:
     def table(self, title: str, columns: Sequence[Cells], wrapped: bool = False) -> Worksheet:
         """A sheet that holds the table alone, from A1, so that programs read it as easily as people."""
         sheet, widths = self.sheet(title), list(map(_width, columns))
-        for at, ((heading, values, looks), width) in enumerate(zip(columns, widths, strict=True)):
-            sheet.set_column(at, at, width)
-            self.write(sheet, 0, at, heading, **HEADING)
-            style = {"valign": "top", "text_wrap": True} if wrapped else {}
-            for row, value in enumerate(values):
-                self.write(sheet, row + 1, at, value, looks if isinstance(looks, str) else looks[row], **style)
+        long = [at for at, width in enumerate(widths) if wrapped and width == _WIDEST]
+        after_number = False
+        for at, cells in enumerate(columns):
+            is_text = isinstance(next((value for value in cells.values if value is not None), ""), str)
+            side = {"align": "left", "indent": int(after_number)} if is_text else {"align": "right"}
+            sheet.set_column(at, at, widths[at])
+            self.write(sheet, 0, at, cells.heading, **HEADING, **side)
+            self._column(sheet, at, cells, {**side, "valign": "top", "text_wrap": at in long})
+            after_number = not is_text
+        for row in range(len(columns[0].values) if long else 0):
+            fit_row(sheet, row + 1, max(lines_of(columns[at].values[row] or "", _WIDEST) for at in long))
         lines = max(lines_of(cells.heading, width - 1) for cells, width in zip(columns, widths, strict=True))
-        sheet.set_row(0, LINE * min(lines + 1, 5))  # the last line is for the filters' buttons
+        fit_row(sheet, 0, min(lines, 4) + 1)  # the last line is for the filters' buttons
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(columns[0].values), len(columns) - 1)
         sheet.repeat_rows(0)
         return sheet
 
+    def _column(self, sheet: Worksheet, at: int, cells: Cells, style: dict[str, Any]) -> None:
+        looks = [cells.looks] * len(cells.values) if isinstance(cells.looks, str) else cells.looks
+        formats = {look: self.style(num_format=look, **style) for look in dict.fromkeys(looks)}
+        for row, (value, look) in enumerate(zip(cells.values, looks, strict=True), 1):
+            if isinstance(value, float) and math.isfinite(value):  # most cells, by the shortest way
+                sheet.write_number(row, at, value, formats[look])
+            elif value is not None:
+                self.write(sheet, row, at, value, look, **style)
+
 
 def lines_of(text: str, width: int) -> int:
-    return max(len(textwrap.wrap(text[:2000], width)), 1)
+    if len(text) <= width and "\n" not in text:
+        return 1
+    return sum(len(textwrap.wrap(part, width)) or 1 for part in text[:4000].split("\n"))
+
+
+def fit_row(sheet: Worksheet, row: int, lines: float) -> None:
+    """Excel does not fit the height of merged cells to their text, and LibreOffice may not fit that of any."""
+    if lines > 1:
+        sheet.set_row(row, min(lines * _LINE + 2, _TALLEST))
 
 
 def _fitting(text: str) -> str:

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from openpyxl.utils.escape import unescape
 
 import sanray
+from sanray.cli import main
 from sanray.figures.sources import Folder
 from sanray.report.findings import Answer, Driver, Findings, Value, catalogue
 from sanray.report.workbook import workbook
@@ -131,3 +132,16 @@ def test_a_sheet_that_is_cut_says_so(sweep, monkeypatch):
     assert len(caught) == 2 and book["Estimates"].max_row == book["Milestones"].max_row == 2
     notes = {row[0]: row[1] for row in book.active.values}
     assert "rows of 2." in notes["Milestones"] and "table.csv" in notes["Estimates"]
+
+
+def test_the_command_writes_a_whole_workbook_with_users_text_as_text(tmp_path):
+    plan = [{"id": "1E5", "name": "=1+1", "low": 2, "mode": 3, "high": 7}]
+    table = sanray.estimate(plan, "quantile", calendar={"start": "2027-03-01"}, n=1000, out=tmp_path / "run")
+    for _ in range(2):  # a workbook of sanray's own may be replaced
+        assert main(["report", str(tmp_path / "run"), str(tmp_path / "table.xlsx")]) == 0
+    book = openpyxl.load_workbook(tmp_path / "table.xlsx")
+    lines = {row[0]: row[1:] for row in book["Answers"].values}
+    assert lines["P80: an 80% chance of finishing by"][0] == table["date"][1].as_py()
+    assert list(book["Criticality"].values)[1][:3] == ("1E5", "=1+1", 1)
+    assert set(book.sheetnames[1:]) <= lines.keys()
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import http.server
+import io
 import logging
 import os
 import pickle
@@ -11,6 +12,7 @@ import threading
 import time
 from contextlib import ExitStack
 
+import openpyxl
 import pyarrow.parquet as pq
 import pytest
 
@@ -91,6 +93,10 @@ def test_everything_that_takes_a_folder_or_an_input_takes_an_address(server, out
     assert sanray.plot(f"{out}/run", "mean").axes
     assert main(["report", f"{out}/run"]) == 0 and f"{out}/run/report.html" in capsys.readouterr().out
     assert write_report(f"{out}/run", "page.html").read_bytes() == objects(server, out)["run/report.html"]
+    for name in ("table.xlsx", "table.csv"):
+        assert main(["report", f"{out}/run", f"{out}/{name}"]) == 0
+    sheet = openpyxl.load_workbook(io.BytesIO(folder_at(out).read("table.xlsx")))["Estimates"]
+    assert sheet.max_row == len(folder_at(out).read("table.csv").splitlines()) == 1 + len(table)
     assert main(["run", f"experiment={out}/run", "cluster=inline", f"out={out}/again"]) == 0
     assert sanray.read(f"{out}/again").equals(table)
     sanray.describe(f"{out}/plan.csv", out=f"{out}/facts")
