@@ -8,7 +8,7 @@ from sanray.arrays import Floats
 
 SENSES = ("longest", "shortest")
 QUASI_SAMPLERS = ("sobol", "halton")
-SAMPLERS = ("mc", "fast", *QUASI_SAMPLERS)
+SAMPLERS = ("mc", "fast", *QUASI_SAMPLERS, "importance")
 
 
 @dataclass(frozen=True)

@@ -123,4 +123,7 @@ REQUEST_CHECKS: dict[str, Check] = {
 
 def make_request(measures: object = None, **keywords: Any) -> Request:
     """Check and convert users' keyword arguments. Names of measures, activities and parameters are left to the plan."""
-    return Request(**_checked({"measures": measures, **keywords}, REQUEST_CHECKS))
+    request = Request(**_checked({"measures": measures, **keywords}, REQUEST_CHECKS))
+    if request.weighted and request.measures == Request.measures:  # of the default measures, it serves only one
+        return dataclasses.replace(request, measures=("tail", "shortfall", "blame") if request.times else ("quantile",))
+    return request

@@ -1,5 +1,6 @@
 """What a plan will take in memory and time. It is modelled, never measured, since block boundaries follow from it."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from sanray.kernels.tallies.histogram import BINS
 from sanray.model.model import Model
 
 _SECTIONS, _SECTIONS_OF_MANY, _MANY_COLUMNS = 32, 16, 50_000
+_USUAL_AIMS = 8  # of importance sampling, for any number of times and levels
 _LARGEST_STATE = 2 << 30  # bytes for one point
 _CHUNK_BYTES = 1 << 26  # for the points that run together
 
@@ -57,4 +59,8 @@ def footprint(model: Model, estimators: Sequence[Estimator], rows: int) -> Footp
     cost = forward + 1e-9 * sum(estimator.cost for estimator in estimators)
     point_cost = 5e-5 * sections + forward * pilot_size + 1e-8 * partial_bytes + 3e-7 * rows
     point_cost += sum(4096 * (forward + 1e-9 * estimator.cost) for estimator in estimators if estimator.rehearses)
+    if model.request.weighted:  # each point is aimed by itself, and each aim adds about three passes
+        aims = min(len(model.request.times) + len(model.request.levels) * (histograms > 0), _USUAL_AIMS)
+        cost += 1e-9 * (60 * math.sqrt(arcs) + aims * (3 * len(model.network) + arcs))
+        together, point_cost = 1, point_cost + aims * (1 + 3 * (histograms > 0)) * (5e-3 + 1e-4 * arcs)
     return Footprint(sections, partial_bytes, together, cost, point_cost)

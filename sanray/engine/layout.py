@@ -123,7 +123,7 @@ class Layout:
     def quantiles(self, partial: Partial, levels: Floats) -> Estimates | None:
         """Of T, at any levels: just what rows at those levels would give."""
         for estimator, outcome in zip(self.estimators, self._outcomes(partial), strict=True):
-            if estimator.histogram:
+            if estimator.histogram and not self.model.request.weighted:  # an aim resolves only its own levels
                 at_levels = copy.copy(estimator)
                 at_levels.rows = estimator.rows.take(np.zeros(len(levels), np.int64))._replace(level=levels)
                 with np.errstate(invalid="ignore", over="ignore", under="ignore"):

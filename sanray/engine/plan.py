@@ -13,6 +13,7 @@ from sanray.engine.blocks import Blocks
 from sanray.engine.dated_rows import choose_with_dates, date_warnings
 from sanray.engine.dimensions import assign_dimensions, draw_keys
 from sanray.engine.footprint import footprint
+from sanray.engine.importance import require_served
 from sanray.engine.layout import Layout
 from sanray.engine.pruning import prune
 from sanray.engine.selection import explain, parse_measure
@@ -44,6 +45,8 @@ class Plan:
     def __init__(self, network: Network, request: Request, axes: Sequence[ParameterAxis] = ()) -> None:
         measures = [parse_measure(text)[0] for text in request.measures if text not in DEADLINE]
         self.model = model = Model(network, request, axes)
+        if request.weighted:
+            require_served(model)
         subjects = Subjects(model)
         if request.options.series_reduction:
             _reduce_series(subjects, measures)

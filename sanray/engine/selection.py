@@ -7,7 +7,7 @@ import numpy as np
 from sanray.arrays import Bools, Ints
 from sanray.engine.subjects import Subjects
 from sanray.errors import InputError, suggestion
-from sanray.estimators import BIASED, BY_NAME_ONLY, MEASURES, estimator_classes
+from sanray.estimators import BIASED, BY_NAME_ONLY, MEASURES, estimator_classes, methods_of
 from sanray.estimators.base import Estimator, RowSet
 from sanray.model.features import unhandled
 
@@ -76,7 +76,7 @@ def _refused(estimator: Estimator) -> tuple[Bools, list[tuple[Bools, str]]]:
 def _reason(subjects: Subjects, measure: str, method: str, row: RowSet) -> str | None:
     """From the method's class that takes the row's parameter, if it has one."""
     others = []
-    for kind in estimator_classes(measure, method):
+    for kind in estimator_classes(measure, method, subjects.weighted):
         reasons = [reason for rows, reason in _other_kinds(subjects, measure, kind, row) if rows[0]]
         if not reasons:
             found = _refused(_estimator(subjects, measure, kind, row))[1]
@@ -89,7 +89,7 @@ def explain(subjects: Subjects, measure: str, method: str, rows: RowSet, at: int
     """Why a method is not valid for a row, and what is."""
     row = rows.take(np.array([at]))
     reason = reason or _reason(subjects, measure, method, row)
-    others = (other for other in MEASURES[measure].methods if other != method)
+    others = (other for other in methods_of(measure, subjects.weighted) if other != method)
     valid = [f"{measure}/{other}" for other in others if _reason(subjects, measure, other, row) is None][:2]
     fallback = "quantile" if measure == "quantile_gradient" else measure.partition("_gradient")[0]
     instead = "tail at times on either side" if measure == "density" else f"{fallback} over a sweep of the parameter"
@@ -110,7 +110,7 @@ def explain(subjects: Subjects, measure: str, method: str, rows: RowSet, at: int
 def _explain_first(subjects: Subjects, measure: str, methods: list[str], rows: RowSet, at: int) -> str:
     """For the first of these methods that takes such a parameter at all."""
     row = rows.take(np.array([at]))
-    kinds = ((method, kind) for method in methods for kind in estimator_classes(measure, method))
+    kinds = ((method, kind) for method in methods for kind in estimator_classes(measure, method, subjects.weighted))
     taking = (method for method, kind in kinds if not _any_of(_other_kinds(subjects, measure, kind, row), 1)[0])
     return explain(subjects, measure, next(taking, methods[0]), rows, at)
 
@@ -132,10 +132,14 @@ def _insisted_on(subjects: Subjects, rows: RowSet, lost: Bools) -> Bools:
 
 def choose(subjects: Subjects, text: str) -> Choice:
     measure, named = parse_measure(text)
-    methods = [named] if named else [method for method in MEASURES[measure].methods if method not in BY_NAME_ONLY]
+    methods = (
+        [named]
+        if named
+        else [method for method in methods_of(measure, subjects.weighted) if method not in BY_NAME_ONLY]
+    )
     rows = subjects.rows(measure)
     left, estimators, taken, revisions = np.arange(rows.size), [], [], []
-    for kind in (kind for method in methods for kind in estimator_classes(measure, method)):
+    for kind in (kind for method in methods for kind in estimator_classes(measure, method, subjects.weighted)):
         tried = left[~_any_of(_other_kinds(subjects, measure, kind, rows.take(left)), len(left))]
         if not len(tried):
             continue

@@ -1,6 +1,7 @@
 """A plan's compiled program, and the memory that it runs in. One thread uses it at a time."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,11 +20,21 @@ from sanray.simulation.rows import later_columns
 from sanray.simulation.workspace import Workspace
 from sanray.statistics.partial import OF_MILESTONES, Partial
 
+if TYPE_CHECKING:
+    from sanray.engine.aiming import Aimer
+
+
+def _aimer(model: Model, estimators: Sequence[Estimator], sampler: Sampler) -> "Aimer":
+    from sanray.engine.aiming import Aimer
+
+    return Aimer(model, estimators, sampler)
+
 
 class Simulator:
     def __init__(self, model: Model, estimators: Sequence[Estimator], sampler: Sampler, blocks: Blocks) -> None:
         self._estimators, self._blocks = estimators, blocks
         work = Workspace(model, sampler)
+        self._aimer = _aimer(model, estimators, sampler) if model.request.weighted else None
         size = max(estimator.pilot_size for estimator in estimators)
         with_critical = any(estimator.pilot_paths and estimator.pilot_size for estimator in estimators)
         self._pilot = PilotRun(work, size, with_critical) if size else None
@@ -50,9 +61,10 @@ class Simulator:
         key = points.tobytes() + values.tobytes()
         if self._last is None or self._last[0] != key:
             self._runner.at(points, values)
+            aimed = self._aimer.load(self._runner.work, points, values) if self._aimer else {}
             nothing = np.zeros((len(points), 0))
             pilot = self._pilot.run(self._runner, values) if self._pilot else Pilot(values, nothing, nothing)
-            settled = settle(self._estimators, pilot)
+            settled = settle(self._estimators, pilot) | aimed
             for rehearsal, _ in self._rehearsals:
                 settled |= rehearsal.settle(points, values)
             self._last = key, settled

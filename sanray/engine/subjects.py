@@ -22,6 +22,7 @@ class Subjects:
 
     def __init__(self, model: Model) -> None:
         self.model, self._request, self._network = model, model.request, model.given
+        self.weighted = model.request.weighted
 
     @cached_property
     def _activities(self) -> dict[int, bool]:

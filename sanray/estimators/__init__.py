@@ -168,6 +168,18 @@ PLAIN_MEASURES = {
     if not measure.of_cost and "risk" not in measure.keys
 }
 
+# What `sampler=importance` serves.
+WEIGHTED_MEASURES = {
+    name: MEASURES[name]._replace(methods=methods)
+    for name, methods in {
+        "tail": {"cutset": "rare.tail:WeightedTailCutset", "indicator": "rare.tail:WeightedTailIndicator"},
+        "quantile": {"sample": "rare.quantile:WeightedQuantile"},
+        "tail_gradient": {"spa": "rare.tail_gradient:WeightedTailSpa"},
+        "shortfall": MEASURES["shortfall"].methods,
+        "blame": MEASURES["blame"].methods,
+    }.items()
+}
+
 
 def unused_inputs(measures: Iterable[str]) -> set[str]:
     """The fields that other measures use, and these do not. Each is `measure` or `measure/method`."""
@@ -182,8 +194,12 @@ def keys_of(measures: Iterable[str]) -> set[str]:
     return {key for measure in known if measure for key in measure.keys}
 
 
-def estimator_classes(measure: str, method: str) -> Iterator[type]:
+def methods_of(measure: str, weighted: bool = False) -> dict[str, str]:
+    return (WEIGHTED_MEASURES if weighted else MEASURES)[measure].methods
+
+
+def estimator_classes(measure: str, method: str, weighted: bool = False) -> Iterator[type]:
     """A method may have one for each kind of parameter. Only the estimators that a run tries are imported."""
-    for place in MEASURES[measure].methods[method].split():
+    for place in methods_of(measure, weighted)[method].split():
         module, name = place.split(":")
         yield getattr(importlib.import_module(f"{__name__}.{module}"), name)

@@ -46,7 +46,8 @@ class Outputs:
     @cached_property
     def weight(self) -> Floats:
         """How much the replication counts."""
-        return new_rows(1, 1.0)
+        work = self._work
+        return work.tilted.weight_without(np.zeros(0, np.int64)) if work.model.request.weighted else new_rows(1, 1.0)
 
     @cached_property
     def milestones(self) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -19,7 +20,18 @@ from sanray.simulation.risks import RiskDraws
 from sanray.simulation.schedule import Passes
 from sanray.simulation.versions import Versions
 
+if TYPE_CHECKING:
+    from sanray.simulation.importance.draws import TiltedDraws
+
 Changes = Callable[[Floats], tuple[Ints, np.ndarray]]  # the rows of a table that differ between points, and by point
+
+
+def _kind_of_draws(model: Model) -> type[Draws]:
+    if not model.request.weighted:
+        return Draws
+    from sanray.simulation.importance.draws import TiltedDraws
+
+    return TiltedDraws
 
 
 class Workspace:
@@ -32,9 +44,14 @@ class Workspace:
         self.varying: list[tuple[np.ndarray, Changes]] = []
         self.slots: dict[str, Slot] = {}
         self._kept: list[np.ndarray] = []
-        self.draws = Draws(self, drawn)
+        self.draws = _kind_of_draws(model)(self, drawn)
         self.schedule = Passes(self)
         self.outputs = Outputs(self)
+
+    @property
+    def tilted(self) -> "TiltedDraws":
+        """The `draws` of a request that is `weighted`."""
+        return cast("TiltedDraws", self.draws)
 
     @cached_property
     def numbers(self) -> NumberDraws:

@@ -6,12 +6,13 @@ from pathlib import Path
 
 import pytest
 
+from sanray import request
 from sanray.estimators import PLAIN_MEASURES
-from sanray.request import SAMPLERS
 from tests.estimators.building import key_of, rows_if_valid, rows_of
 from tests.estimators.judging import Answer, misses
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
+SAMPLERS = [name for name in request.SAMPLERS if name != "importance"]  # which serves only tails
 N = 2**15
 FD_BIAS = 1e-3  # of the value: the default step is a hundredth of the parameter's scale
 

@@ -57,10 +57,30 @@ def _add_own_rates(
 
 
 @kernel
+def _weigh_crossings(own: Arcs, weights: Rows, crossings: Crossings, rates: Rows) -> None:
+    """A crossing does not depend on its own draw, so it has the weight of the others. Most runs have no `weights`."""
+    for k in range(len(crossings.arc) if len(weights) else 0):
+        rates[k] *= weights[own.row[crossings.carrier[k]]]
+
+
+def _weights(work: Workspace) -> tuple[Arcs, Floats]:
+    return work.schedule.arcs, work.tilted.weights_without_each if work.model.request.weighted else new_rows(0)
+
+
+@kernel
 def _add_jumps(
-    times: Table, at: int, crossings: Crossings, by_chance: Table, rates: Rows, owners: Indices, totals: Rows
+    times: Table,
+    at: int,
+    own: Arcs,
+    weights: Rows,
+    crossings: Crossings,
+    by_chance: Table,
+    rates: Rows,
+    owners: Indices,
+    totals: Rows,
 ) -> None:
     crossing_rates(crossings, by_chance, times, at, rates)
+    _weigh_crossings(own, weights, crossings, rates)
     for k in range(len(owners)):
         totals[owners[k]] += crossings.direction[k] * rates[k]
 
@@ -134,7 +154,8 @@ def _jump_stages(paths: Paths, terms: Targets, totals: Floats) -> list[Stage]:
     pick = of_shape("cdf_by_shape", 0)
     by_chance = curves(paths.work, terms.position[which], pick, lambda d: -np.sign(d.standard.scale))
     crossings = paths.crossings(terms.position)
-    return [(_add_jumps, crossings, by_chance, new_rows(len(which)), indices(terms.owner[which]), totals)]
+    rates, owners = new_rows(len(which)), indices(terms.owner[which])
+    return [(_add_jumps, *_weights(paths.work), crossings, by_chance, rates, owners, totals)]
 
 
 def _widths_vary(model: Model) -> bool:
@@ -186,9 +207,12 @@ def add_tail_slopes(
         timed += own_stages(paths, rates, rates.weights, with_crossings, totals, by_all)
         stages += flow_stages(paths, rates, targets.only(sharing & ~tied), totals, by_all)
         stages += tangent_stages(paths, rates, targets.only(tied), totals)
+    weighed = [rates.rates, *([rates.weights] if rates.weighted else [])] if model.request.weighted else []
     for at in range(count):
         first = at * (targets.count + 1)
         rates.add_at(times, at, later_columns(tallies, first + targets.count))
+        for of_crossings in weighed:
+            work.add(_weigh_crossings, *_weights(work), rates.crossings, of_crossings)
         for stage, *arguments in timed:
             work.add(stage, times, at, *arguments)
         for stage in stages:

@@ -10,13 +10,19 @@ BINS = (KNOTS - 1) * BINS_BETWEEN
 
 
 @kernel
-def add_to_histogram(x: Lanes, live: int, knots: Table, bins: Table) -> None:
-    """`knots` is followed by the bins for each unit in each stretch. A bin is its count, least and greatest."""
+def bin_of(x: Lanes, knots: Table) -> Lanes:
+    """`knots` is followed by the bins for each unit in each stretch."""
     stretch = spread(0.0)
     for knot in range(1, KNOTS - 1):
         stretch = where(x >= knots[knot], float(knot), stretch)
     within = floor((x - gather(knots, stretch)) * gather(after(knots, KNOTS), stretch))
-    place = 3.0 * fma(stretch, BINS_BETWEEN, minimum(maximum(within, 0.0), BINS_BETWEEN - 1.0))
+    return fma(stretch, BINS_BETWEEN, minimum(maximum(within, 0.0), BINS_BETWEEN - 1.0))
+
+
+@kernel
+def add_to_histogram(x: Lanes, live: int, knots: Table, bins: Table) -> None:
+    """A bin is its count, least and greatest."""
+    place = 3.0 * bin_of(x, knots)
     for index in range(count_bits(live)):
         at, value = int(lane(place, index)), lane(x, index)
         bins[at] += 1.0

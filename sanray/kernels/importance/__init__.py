@@ -1,0 +1,1 @@
+"""Importance sampling: tilted draws, their weights, and the sums that aim them."""

@@ -1,0 +1,1 @@
+"""Importance sampling: a workspace's tilted draws, and the components of the mixture that they come from."""
