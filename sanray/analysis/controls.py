@@ -21,6 +21,7 @@ from sanray.readers import read_points
 FORMS = ("linear", "reciprocal")
 _REQUIRED = ("parameter", "low", "high", "cost")
 _COLUMNS = (*_REQUIRED, "start", "form")
+_CLEAR = 1e-3  # of a control's range, or of its value if its cost is reciprocal
 
 
 class Controls(NamedTuple):
@@ -38,6 +39,11 @@ class Controls(NamedTuple):
 
     def cost_slopes(self, at: Floats) -> Floats:
         return -self.rate * np.divide(1, at**2, out=np.ones(len(at)), where=self.reciprocal)
+
+    def marginal(self, at: Floats) -> Bools:
+        """Those that cost something and are clear of both bounds."""
+        room = _CLEAR * np.where(self.reciprocal, at, self.high - self.low)
+        return (self.rate > 0) & (at > self.low + room) & (at < self.high - room)
 
 
 def read_controls(source: Any, network: Network, params: Mapping[str, float], of_cost: bool = False) -> Controls:

@@ -1,10 +1,13 @@
-"""What `crash` minimises: a measure and its gradient by the controls, on draws that the report never sees."""
+"""What `crash` searches on: a measure and its gradient by the controls, on draws that the report never sees."""
 
+import contextlib
 import dataclasses
 from collections import Counter
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from sanray.analysis.controls import Controls
 from sanray.analysis.problem import rows_at, single_measure
@@ -16,12 +19,13 @@ from sanray.network.model import Network
 from sanray.network.numbers import Numbers, number_table
 from sanray.request import ParameterAxis, Request
 
-_OTHER_SEED = 0x9E3779B97F4A7C15  # flips the seed's bits for the search
+SEARCH, CALIBRATION = 0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F  # each flips the seed's bits for a sample of its own
 # In standard errors. A sample quantile, or any measure against a probability, is rough at a finer scale than the
 # second of these, which its gradient does not follow.
 _NEGLIGIBLE, _NEGLIGIBLE_IF_ROUGH = 0.002, 0.02
 # Every combination of these controls' bounds is checked: correlations as one matrix, and an exclusive set's chances.
 _MOST_CORRELATIONS, _MOST_BRANCHES = 6, 12
+_FARTHEST_SCORE = 4.0  # a chance whose normal score is this far from the target's is only known to be far off
 _STEP = 0.01  # of a control's range, for a difference
 _VAGUE = 0.25  # of a gradient's size: an unreliable one with a wider margin gives way to a difference
 
@@ -31,6 +35,15 @@ class Evaluation(NamedTuple):
     negligible: float  # a gain that is not worth a step
     gradient: Floats
     doubt: Floats  # for each control, how far its gradient's error could move the estimate over its whole range
+
+
+class Readings(NamedTuple):
+    """By point."""
+
+    estimate: Floats
+    low: Floats
+    high: Floats
+    negligible: Floats
 
 
 def _fed_rows(network: Network, request: Request, controls: Controls) -> dict[str, dict[str, list[int]]]:
@@ -56,40 +69,76 @@ def _check_combinations(network: Network, fed: dict[str, dict[str, list[int]]]) 
 
 
 class Objective:
-    def __init__(self, network: Network, request: Request, controls: Controls) -> None:
-        measure, self._controls = single_measure(request), controls
+    """A probability that should be `near` some value is given as its normal score, which bends far less."""
+
+    def __init__(
+        self, network: Network, request: Request, controls: Controls, draws: int = SEARCH, near: float | None = None
+    ) -> None:
+        self._measure, self._controls = single_measure(request), controls
         self.replications = 0
         fed = _fed_rows(network, request, controls)
         _check_combinations(network, fed)
-        of_mean = measure.endswith("mean")
-        self.moves_probabilities = bool(fed["probability"])
-        self._negligible = _NEGLIGIBLE if of_mean and not self.moves_probabilities else _NEGLIGIBLE_IF_ROUGH
+        self.moves_probabilities, self._moves_correlations = bool(fed["probability"]), bool(fed["correlation"])
+        smooth = self._measure.endswith("mean") and not self.moves_probabilities
+        self._negligible = _NEGLIGIBLE if smooth else _NEGLIGIBLE_IF_ROUGH
+        self._chances = None if near is None else ndtr(ndtri(near) + np.array([-1, 1]) * _FARTHEST_SCORE)
         # An axis for each control, so that every corner of the box is checked.
         spans = np.linspace(controls.low, controls.high, 3).T
         axes = [ParameterAxis((name,), span[:, None]) for name, span in zip(controls.names, spans, strict=True)]
-        search = dataclasses.replace(request, seed=request.seed ^ _OTHER_SEED)
-        self._plain = self._with_gradient = Plan(network, search, axes)
-        # IPA is the exact slope of the sample mean, which a line search relies on.
-        for gradient in [f"{measure}_gradient/ipa"] * of_mean + [f"{measure}_gradient"]:
-            both = dataclasses.replace(search, measures=(*request.measures, gradient), wrt=controls.names)
-            try:
-                self._with_gradient = Plan(network, both, axes)
-                break
-            except InputError:  # if none is valid, differences stand in
-                continue
-        # Otherwise the gradient is a separate estimate, and its word that nothing can be gained needs a check.
-        # So is IPA by a correlation, which moves the normal scores in another way than the sample does.
-        self.exact_gradient = gradient.endswith("/ipa") and not fed["correlation"]
+        self._request, self._network, self._axes = (
+            dataclasses.replace(request, seed=request.seed ^ draws),
+            network,
+            axes,
+        )
+        try:
+            self._plain = Plan(network, self._request, axes)
+        except InputError as error:
+            raise InputError(str(error).replace("at the point of the sweep", "within the controls' bounds,")) from None
 
-    def estimates(self, points: Floats, n: int) -> Floats:
-        """The measure alone, at a value of the controls in each row."""
+    @cached_property
+    def _with_gradient(self) -> tuple[Plan, str | None]:
+        """For a mean, IPA comes first: it is the exact slope of the sample, which a line search relies on."""
+        request, gradient = self._request, f"{self._measure}_gradient"
+        for method in [f"{gradient}/ipa"] * self._measure.endswith("mean") + [gradient]:
+            both = dataclasses.replace(request, measures=(*request.measures, method), wrt=self._controls.names)
+            with contextlib.suppress(InputError):  # if none is valid, differences stand in
+                return Plan(self._network, both, self._axes), method
+        return self._plain, None
+
+    @property
+    def exact_gradient(self) -> bool:
+        """Otherwise the gradient is a separate estimate, and its word that nothing can be gained needs a check.
+
+        So is IPA by a correlation, which moves the normal scores in another way than the sample does.
+        """
+        return str(self._with_gradient[1]).endswith("/ipa") and not self._moves_correlations
+
+    def scaled(self, measure: Floats | float) -> Floats:
+        return np.asarray(measure) if self._chances is None else ndtri(np.clip(measure, *self._chances))
+
+    def _slope(self, measure: Floats | float) -> Floats:
+        """Of `scaled`."""
+        if self._chances is None:
+            return np.ones(np.shape(measure))
+        return np.sqrt(2 * np.pi) * np.exp(self.scaled(measure) ** 2 / 2)
+
+    def _columns(self, points: Floats, n: int, *names: str) -> list[Floats]:
         size = self._plain.rounded(n)
         self.replications += size * len(points)
         table = self._plain.finish(self._plain.simulate(np.arange(len(points)), points, 0, size))
-        return np.array(table["estimate"].to_pylist(), np.float64)
+        return [np.array(table[name].to_pylist(), np.float64) for name in names]
+
+    def read(self, points: Floats, n: int) -> Readings:
+        """The measure alone, at a value of the controls in each row."""
+        estimate, low, high, stderr = self._columns(points, n, "estimate", "ci_low", "ci_high", "stderr")
+        negligible = self._negligible * np.nan_to_num(stderr, posinf=0.0) * self._slope(estimate)
+        return Readings(self.scaled(estimate), self.scaled(low), self.scaled(high), negligible)
+
+    def estimates(self, points: Floats, n: int) -> Floats:
+        return self.read(points, n).estimate
 
     def evaluate(self, at: Floats, n: int) -> Evaluation:
-        rows = {row["wrt"]: row for row in rows_at(self._with_gradient, at, n)}
+        rows = {row["wrt"]: row for row in rows_at(self._with_gradient[0], at, n)}
         self.replications += self._plain.rounded(n)
         estimate, stderr = np.array([rows[None]["estimate"], rows[None]["stderr"]], np.float64)
         gradient, low, high, reliable = (
@@ -107,7 +156,8 @@ class Objective:
         if len(replaced := np.flatnonzero(unsound & (widths > 0))):
             gradient[replaced] = self._differences(at, replaced, n)
         negligible = self._negligible * stderr if np.isfinite(stderr) else 0.0
-        return Evaluation(estimate, negligible, gradient, margin * widths)
+        slope = float(self._slope(estimate))
+        return Evaluation(float(self.scaled(estimate)), slope * negligible, slope * gradient, margin * widths)
 
     def _differences(self, at: Floats, chosen: Ints, n: int) -> Floats:
         """Central differences of the sample's own measure, cut short at the bounds."""
@@ -115,5 +165,5 @@ class Objective:
         steps = np.zeros((len(chosen), len(at)))
         steps[np.arange(len(chosen)), chosen] = _STEP * (high - low)[chosen]
         below, above = np.maximum(at - steps, low), np.minimum(at + steps, high)
-        lower, upper = self.estimates(np.vstack([below, above]), n).reshape(2, -1)
+        lower, upper = self._columns(np.vstack([below, above]), n, "estimate")[0].reshape(2, -1)
         return (upper - lower) / (above - below).sum(axis=1)

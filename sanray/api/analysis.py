@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
+from datetime import date
 from typing import Any, Unpack
 
 import pyarrow as pa
@@ -10,6 +11,7 @@ from sanray.api import settings, sources, values
 from sanray.api.axes import make_axes
 from sanray.api.settings import DEFAULT_REPLICATIONS
 from sanray.api.studies import ModelKeys, RunKeys, check_keywords, folder, make_study
+from sanray.errors import InputError
 from sanray.execution import Study
 from sanray.results.notebook import for_notebook
 from sanray.results.storage import folder_at
@@ -140,27 +142,80 @@ def crash(
     controls: Any,
     budget: float | str | Iterable[float] | None = None,
     *,
+    target: float | str | date | Iterable[float | str | date] | None = None,
     levels: float | Iterable[float] | None = None,
+    times: float | str | date | Iterable[float | str | date] | None = None,
+    activities: str | Iterable[str | int] | None = None,
     n: float = DEFAULT_REPLICATIONS,
     out: Out = None,
     **keywords: Unpack[ModelKeys],
 ) -> pa.Table:
-    """Minimise the mean or a quantile of the time or the cost: a row for each parameter and budget, with its `value`.
+    """Decide where to spend money to shorten a project.
 
-    measure: mean, quantile, cost_mean or cost_quantile.
-    controls: a table or a file with the columns parameter, low, high, start, cost and form. The form `linear` costs
-        cost × (high − value), and `reciprocal` costs cost / value.
-    budget: one, or several for the curve. Without one, the cost is added to the objective.
-    levels: the level of the quantile.
-    out: a folder for crash.parquet.
+    You list the parameters that money can change, and their prices. With a `target`, crash finds the least cost at
+    which the measure is at most that. With a `budget`, it finds the least measure at no more than that cost. With
+    neither, it minimises the measure plus the cost, which must then be in the measure's unit.
+
+    Args:
+        network: A file, a table, a built-in name or a `Network`, as for `load`.
+        measure: `mean` or `quantile` of the completion time, or `cost_mean` or `cost_quantile` of the project's cost.
+            With a target, also `tail` (the chance of finishing after a time) or one activity's `criticality`.
+        controls: A file, a table or a list of dicts, with a row for each parameter that may change. `parameter` is a
+            name such as `dig.mean` or a glob such as `*.stretch`, and `low` and `high` are its bounds. A value costs
+            `cost` × (high − value), or `cost` / value if `form` is `reciprocal`. `start` is where the search begins,
+            by default at `high`.
+        budget: The most that the controls may cost. A list gives the curve of the measure against the cost.
+        target: The most that the measure may be, or a list of such limits. With a calendar, the target of a mean or a
+            quantile may be a date. It cannot go with a budget.
+        levels: The level of the quantile, such as 0.8.
+        times: The time of the tail. With a calendar it may be a date.
+        activities: The activity whose criticality is limited.
+        n: The replications in one evaluation of the measure. The search makes many evaluations.
+        out: A folder in which to save the table, as crash.parquet.
+        **keywords: `seed`, `sampler`, `sense`, `params`, `options` and the arguments of `load`, as for `estimate`.
+            If n replications would seldom pass the target of a tail or a quantile, `importance` takes the place of
+            the sampler `mc`.
+
+    Returns:
+        An Arrow table with a row for each parameter, and for each budget or target. `value` is the value chosen, `cost`
+        its cost, and `total_cost` that of them all. `estimate`, `ci_low` and `ci_high` give the measure at those
+        values, on draws that the search never saw. `converged` is false if better values may exist. With a target,
+        `met` says that it is met with 97.5% confidence, and `total_cost_low` to `total_cost_high` is a 95% interval
+        for the true least cost.
+
+    Raises:
+        InputError: If the input is not valid, the budget is below the cheapest choice, or no values meet the target.
+            The message then gives the best that can be had.
+
+    Example:
+        ```python
+        import sanray
+
+        # The cheapest way to bring P80 down to 160 days.
+        table = sanray.crash(
+            "examples/plan.csv", "quantile", "examples/plan_controls.csv", target=160, levels=0.8, n=10_000
+        )
+        for row in table.to_pylist():
+            print(f"{row['parameter']} = {row['value']:.2f} costs {row['cost']:.1f}")
+        ```
     """
-    from sanray.analysis.crash import crash
+    from sanray.analysis.crash import crash, crash_to_targets
 
-    values.check_keys(keywords, (*ModelKeys.__annotations__, "budget", "levels", "n", "out"))
+    rows = {"levels": levels, "times": times, "activities": activities}
+    values.check_keys(keywords, (*ModelKeys.__annotations__, *rows, "budget", "target", "n", "out"))
+    if budget is not None and target is not None:
+        raise InputError("Give a budget, for the least measure within it, or a target, for the least cost. Not both.")
     loaded, given = sources.loaded(network, keywords)
-    request = settings.make_request(values.name("measure", measure), levels=levels, **given)
+    request = settings.make_request(values.name("measure", measure), **rows, **given)
     budgets = None if budget is None else list(settings.numbers("budget", budget))
-    return saved(out, "crash", lambda: crash(loaded, request, controls, budgets, settings.replications(n)))
+    targets = None if target is None else settings.REQUEST_CHECKS["times"]("target", target)  # numbers or dates
+
+    def search() -> pa.Table:
+        if targets is None:
+            return crash(loaded, request, controls, budgets, settings.replications(n))
+        return crash_to_targets(loaded, request, controls, targets, settings.replications(n))
+
+    return for_notebook(saved(out, "crash", search), [loaded])
 
 
 def table_path(out: str, command: str) -> str:

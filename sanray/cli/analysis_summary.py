@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
 import pyarrow as pa
@@ -12,6 +13,7 @@ from sanray.estimators import MEASURES
 from sanray.wording import counted, rounded
 
 Row = Mapping[str, Any]
+Column = tuple[str, Sequence[str]]  # a heading, and the cells
 
 _ROWS = 15
 _PATHS = 5
@@ -187,26 +189,60 @@ def solve_text(table: pa.Table) -> str:
 
 
 def crash_text(table: pa.Table) -> str:
-    plans = list(_grouped(table.to_pylist(), "budget").values())
+    key = "target" if "target" in table.column_names else "budget"
+    plans = list(_grouped(table.to_pylist(), key).values())
     firsts = [plan[0] for plan in plans]
-    estimates, intervals = zip(*map(_with_interval, firsts), strict=True)
-    budgeted = firsts[0]["budget"] is not None
-    outcome = [
-        ("budget", _numbers(row["budget"] for row in firsts) * budgeted),
-        ("cost", _numbers(row["total_cost"] for row in firsts)),
-        (_label(firsts[0]), layout.on_the_point(estimates)),
-        ("95% interval", intervals),
-        ("objective", [rounded(row["objective"], row["stderr"]) for row in firsts] * (not budgeted)),
-        ("replications in the search", _numbers(row["replications"] for row in firsts)),
-        ("", ["" if row["converged"] else "not converged" for row in firsts]),
-    ]
     order = sorted(range(len(plans[0])), key=lambda place: -max(plan[place]["cost"] for plan in plans))[:_ROWS]
     values = [("parameter", [layout.shortened(plans[0][place]["parameter"], 30) for place in order])]
     for plan in plans if len(plans) <= 8 else [plans[k * (len(plans) - 1) // 7] for k in range(8)]:
-        heading = f"at {_number(plan[0]['budget'])}" if len(plans) > 1 else "value"
+        heading = f"at {_day(plan[0].get('target_date')) or _number(plan[0][key])}" if len(plans) > 1 else "value"
         values.append((heading, _numbers(plan[place]["value"] for place in order)))
     if len(plans) == 1:
         values.append(("cost", _numbers(plans[0][place]["cost"] for place in order)))
     heading = f"Measured on {counted(firsts[0]['n'], 'fresh replication')}"
+    heading += ", by importance sampling" * all(row.get("sampler") == "importance" for row in firsts)
+    outcome = _target_outcomes(firsts) if key == "target" else _budget_outcomes(firsts)
     lines = [heading, *layout.table(outcome), "", "Values, dearest first", *layout.table(values)]
     return "\n".join([*lines, *_rest(len(plans[0]), "parameter")])
+
+
+def _day(moment: datetime | None) -> str:
+    return f"{moment:%Y-%m-%d}" if moment else ""
+
+
+def _measured(rows: Sequence[Row]) -> list[Column]:
+    from sanray.analysis.outcome import subject
+
+    estimates, intervals = zip(*map(_with_interval, rows), strict=True)
+    dated = rows[0]["measure"] == "quantile" and "date" in rows[0]
+    return [
+        (layout.shortened(subject(rows[0])), layout.on_the_point(estimates)),
+        ("95% interval", intervals),
+        ("date", [_day(row["date"]) for row in rows] if dated else []),
+    ]
+
+
+def _budget_outcomes(rows: Sequence[Row]) -> list[Column]:
+    budgeted = rows[0]["budget"] is not None
+    return [
+        ("budget", _numbers(row["budget"] for row in rows) * budgeted),
+        ("cost", _numbers(row["total_cost"] for row in rows)),
+        *_measured(rows),
+        ("objective", [rounded(row["objective"], row["stderr"]) for row in rows] * (not budgeted)),
+        ("replications in the search", _numbers(row["replications"] for row in rows)),
+        ("", ["" if row["converged"] else "not converged" for row in rows]),
+    ]
+
+
+def _target_outcomes(rows: Sequence[Row]) -> list[Column]:
+    def remark(row: Row) -> str:
+        remarks = ["may not be met"] * (not row["met"]) + ["not converged"] * (not row["converged"])
+        return ", ".join(remarks) or "met without spending" * (row["total_cost"] == 0)
+
+    return [
+        ("target", [_day(row.get("target_date")) or f"{row['target']:.10g}" for row in rows]),
+        ("cost", _numbers(row["total_cost"] for row in rows)),
+        ("least cost, 95%", [f"{_number(row['total_cost_low'])} to {_number(row['total_cost_high'])}" for row in rows]),
+        *_measured(rows),
+        ("", [remark(row) for row in rows]),
+    ]

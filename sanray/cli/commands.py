@@ -26,6 +26,7 @@ from sanray.cli.summary import report_hint, summary
 from sanray.errors import InputError, suggestion
 from sanray.execution.grid import Grid
 from sanray.execution.study import NUMBER_KEYS, PARAMETER_PREFIX
+from sanray.request import Request
 from sanray.results.files import RECORD
 from sanray.results.storage import file_at, folder_at, is_address
 from sanray.results.storage.addresses import refuse_secrets
@@ -39,7 +40,7 @@ _KEYS = {
     "describe": (*_RUN_KEYS, "error", "confidence"),  # any run can be described as it was typed
     "report": _RUN_KEYS,
     "solve": (*_SEARCH_KEYS, "target", "wrt", "start", "activities", "times", "costs"),
-    "crash": (*_SEARCH_KEYS, "controls", "budget"),
+    "crash": (*_SEARCH_KEYS, "controls", "budget", "target", "times", "activities"),
 }
 
 
@@ -96,7 +97,23 @@ def crash(words: list[str], console: Console) -> str:
     config = _config("crash", words)
     keywords = _one_point(config, "crash", required={"controls": "controls.csv"})
     keywords.setdefault("measure", "mean")
+    for key in _meant_for_others(config, keywords):
+        keywords.pop(key, None)
     return crash_text(analysis.crash(**keywords)) + _where(config, "crash")
+
+
+def _meant_for_others(config: Config, keywords: Mapping[str, Any]) -> set[str]:
+    """The keys that an experiment may hold for `run` or `solve`, and which this use of `crash` should not take."""
+    typed = {key for key, value, _ in config.typed if value is not None}
+    of_solve = "start" in config.fixed or config.fixed.get("wrt") not in (None, list(Request().wrt))
+    measure = str(keywords["measure"]).partition("/")[0].lower()
+    unused = {
+        "target": of_solve or "budget" in keywords,
+        "budget": "target" in typed,
+        "times": measure != "tail",
+        "activities": measure != "criticality",
+    }
+    return {key for key, idle in unused.items() if idle} - typed
 
 
 def report(words: list[str], console: Console) -> str:

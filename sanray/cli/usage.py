@@ -136,19 +136,23 @@ Keys:
 {_SAMPLING_KEYS}
   out=           a folder for solve.parquet""",
     "crash": f"""\
-Minimise the mean or a quantile of the completion time or the cost, within a budget or with the cost added.
+Decide where to spend: the least cost that meets a target, or the shortest project that a budget can buy.
 
 Usage: sanray crash controls=... key=value ...
 
 Examples:
   sanray crash network=plan.csv controls=controls.csv
   sanray crash network=plan.csv controls=controls.csv measure=quantile levels=0.8 'budget=range(0,100,20)'
+  sanray crash network=plan.csv controls=controls.csv measure=tail times=170 target=0.05
 
 Keys:
 {_NETWORK_KEYS}
   measure=       mean (default) or cost_mean; or quantile or cost_quantile, with one of levels=
+                 With a target, also tail, with one of times=, or criticality, with one of activities=
   controls=      a table with the columns parameter, low, high, start, cost and form (linear or reciprocal)
-  budget=        one budget, or a list of them for the curve. Without one, the cost is added to the objective.
+  budget=        one budget, or a list of them for the curve
+  target=        the most that the measure may be: a number, a date, or a list of them
+                 With neither a budget nor a target, the measure plus the cost is minimised.
 {_SAMPLING_KEYS}
   out=           a folder for crash.parquet""",
     "report": """\

@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 from hypothesis import strategies as st
+from scipy.linalg import expm
 
 
 def arc_rows(arcs, **duration):
@@ -60,3 +61,17 @@ def early_starts(durations, links, earliest):
             ready = start[before] + durations[before] * (kind[0] == "F") + lag - durations[after] * (kind[1] == "F")
             start[after] = max(start[after], ready)
     return start
+
+
+def markov_tail(arcs, means, time):
+    """P(T > time) for exponential arcs, from the same chain."""
+    needs = [frozenset(k for k, (_, head) in enumerate(arcs) if head == tail) for tail, _ in arcs]
+    states, moves = [frozenset()], []
+    for at, done in enumerate(states):
+        for k in (k for k in range(len(arcs)) if k not in done and needs[k] <= done):
+            states += [done | {k}] * (done | {k} not in states)
+            moves.append((at, states.index(done | {k}), 1 / means[k]))
+    generator = np.zeros((len(states), len(states)))
+    for before, after, rate in moves:
+        generator[before, [before, after]] += -rate, rate
+    return expm(generator * time)[0, :-1].sum()
