@@ -143,13 +143,15 @@ def _names_keys(words: list[str]) -> bool:
 
 def _run_and_report(config: Config, console: Console) -> str:
     from sanray.cli import reporting
-    from sanray.execution.replacing import replaceable
+    from sanray.execution.replacing import replaceable, would_replace
 
     study, cluster = study_of(config), make_cluster(config.keywords(["cluster"]).get("cluster"))
     keeps_n = study.n != DEFAULT_REPLICATIONS or any(key == "n" and value for key, value, _ in config.typed)
     study = reporting.study_for_report(study, keeps_n)
     if wants_dry_run(config.fixed.get("dry_run")):
-        return foresee(study, cluster, folder(config.fixed.get("out")))[0]
+        given = folder(config.fixed.get("out"))
+        is_replaced = given and study.point_count == 1 and would_replace(folder_at(given), Grid(study))
+        return foresee(study, cluster, None if is_replaced else given)[0]
     with _result_folder(config) as out:
         with contextlib.ExitStack() as stack:
             stack.callback(console.status, "")

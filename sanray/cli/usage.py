@@ -173,7 +173,7 @@ report.xlsx into `out`. If the inputs have changed since, the earlier run moves 
   times=         deadlines of your own, as numbers or dates
   costs=         budgets
   milestones=    the activities whose finishes are shown (those without a duration)
-  n=             replications (100000; from 50000 down to 10000 for plans of over 1,000 activities)
+  n=             replications (100000; from 50000 down to 10000 for plans of over 500 activities)
 
 With a folder, FILE ends in .html, .xlsx or .csv. Without it, report.html is written into the folder.""",
     "status": """\

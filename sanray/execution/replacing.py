@@ -26,10 +26,10 @@ def replaceable(out: Storage, grid: Grid, products: Collection[str]) -> Iterator
 
     The folder of any other run stays as it is, and refuses a different one as usual.
     """
-    check_usable(out)
+    replaces = would_replace(out, grid)
     with explaining(out):
         is_new = not out.has(files.RECORD)
-        if not is_new and out.has(files.REPLACEABLE) and _differs(out, grid):
+        if replaces:
             Workload(grid, stored=True)  # bad input must not displace a good run
             with out.claim() as held:
                 log.info(
@@ -43,8 +43,12 @@ def replaceable(out: Storage, grid: Grid, products: Collection[str]) -> Iterator
                 out.write(files.REPLACEABLE, b"")
 
 
-def _differs(out: Storage, grid: Grid) -> bool:
-    """Names and warnings count too, since a report shows them."""
+def would_replace(out: Storage, grid: Grid) -> bool:
+    """Whether the folder is a report's, and its run differs. Names and warnings count too, as a report shows them."""
+    check_usable(out)
+    with explaining(out):
+        if not (out.has(files.RECORD) and out.has(files.REPLACEABLE)):
+            return False
     grid.point(0)  # loads the network
     found, wanted = read_run(out), new_record(grid, Cluster(), None, 1)
     if found["points"] > 1:

@@ -10,7 +10,7 @@ from sanray.arrays import Floats
 from sanray.calendars.dates import DAY, moment_of
 from sanray.figures.labels import place
 from sanray.report.findings import bands
-from sanray.report.findings.bands import ROUGH_CHANCE, Band
+from sanray.report.findings.bands import ROUGH_CHANCE, Band, Row
 from sanray.report.findings.baseline import Times
 from sanray.report.findings.basis import Basis, within
 from sanray.report.findings.catalogue import table
@@ -118,11 +118,18 @@ def deadlines(basis: Basis) -> Iterator[Table]:
     moments = [moment_of(row["date"]) if row.get("date") else np.nan for row in rows]
     cells = {
         "activity": [row["activity"] for row in rows],
-        "name": [basis.names.get(row["activity"], "") if row["activity"] else "The whole project" for row in rows],
+        "name": [basis.names.get(row["activity"], "") if row["activity"] else _due(basis, row) for row in rows],
         **basis.dated(time=Times(np.array([row["time"] for row in rows]), np.array(moments, np.float64))),
         **chances.at(order).cells("chance", ROUGH_CHANCE),
     }
     yield table("deadlines", "The chance of meeting each deadline, the least likely first.", cells)
+
+
+def _due(basis: Basis, row: Row) -> str:
+    """Of a file with several projects, a deadline may be that of only some."""
+    projects = basis.network.schedule.projects if basis.network.schedule and row["measure"] == "deadline" else ()
+    due = [project.name for project in projects if project.deadline == moment_of(row["date"])]
+    return ", ".join(due) if 0 < len(due) < len(projects) else "The whole project"
 
 
 def _ranges(basis: Basis, chosen: list[int], names: tuple[str, ...]) -> dict[str, Any]:

@@ -73,7 +73,9 @@ def _by_key(tables: Iterable[Table]) -> dict[str, Table]:
 def _basis(folder: Folder) -> Basis | None:
     if len(folder.points) > 1 or not folder.present.all():
         return None
-    network, request = Grid(stored_study(folder.storage)).point(0)
+    study = stored_study(folder.storage)
+    folder.networks = list(study.loaded.values())  # a large schedule takes a second to restore again
+    network, request = Grid(study).point(0)
     return Basis(folder, pa.concat_tables(folder.pieces(folder.points)), network, request)
 
 

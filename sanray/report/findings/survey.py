@@ -21,12 +21,12 @@ from sanray.sampling import make_sampler
 from sanray.simulation.workspace import Workspace
 
 _SIZES = (100_000, 50_000, 20_000, 10_000)
-_MOST_DRAWS = 10**8
-_MOST_BITS = 2**29  # of one mask over all arcs and replications
+_MOST_DRAWS = 5 * 10**7
+_MOST_BITS = 2**27  # of one mask over all arcs and replications
 _MOST_KEPT = 2**24  # numbers
 _MOST_STEPS = 2 * 10**9  # along arcs, for all the variants together
 _MOST_VARIED = 40_000
-_FEWEST = 400
+_FEWEST = 2000  # enough for a chance to within 2.5 points
 
 
 def usual_size(network: Network) -> int:
