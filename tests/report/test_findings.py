@@ -129,7 +129,8 @@ def test_the_effects_and_the_steps(found, truth):
         assert agrees(row["effect"], row["low"], row["high"], whole - p80(plain(held=id_)[2]))
     for id_, row in rows(found, "risks", "risk").items():
         assert agrees(row["effect"], row["low"], row["high"], whole - p80(plain(without=[id_])[2]))
-    plan, _, risks, end = steps = rows(found, "steps")
+    plan, means, _, risks, end = steps = rows(found, "steps")
+    assert means["total"] == pytest.approx(5 + (18 + 4 * 20 + 24) / 6 + 10)
     assert agrees(risks["change"], risks["low"], risks["high"], whole - p80(plain(without=["flood", "strike"])[2]))
     assert plan["total"] + sum(step["change"] or 0 for step in steps) == pytest.approx(end["total"])
     assert (plan["total"], end["total"]) == (35, found.answer.p80.value)
@@ -178,6 +179,14 @@ def test_one_activity_has_its_exact_answers(tmp_path):
     assert rows(found, "criticality")[0]["criticality"] == 1 and not {"links", "steps"} & found.tables.keys()
 
 
+def test_p80_beside_a_risk_of_one_in_five_gets_a_warning(tmp_path):
+    risks = [{"id": "storm", "probability": 0.2, "activities": "a", "value": 10}]
+    found = findings(tmp_path, [{"id": "a", "duration": 5}], risks=risks)
+    assert found.answer.p80.rough and found.warnings[0].endswith("it lies from 5 to 15.")
+    assert [row["label"] for row in rows(found, "steps")] == ["Planned finish", "All the risks", "P80"]
+    assert agrees(*found.answer.chance[:3], 0.8)
+
+
 def test_a_plan_with_nothing_random_meets_itself(tmp_path):
     tenths = [{"id": at, "predecessors": at - 1 or "", "duration": 0.1} for at in range(1, 31)]
     found = findings(tmp_path, tenths, n=100, calendar={"start": "2027-03-04"})
@@ -197,7 +206,7 @@ def test_the_planned_finish_is_the_files_own_and_the_steps_show_what_it_hides(tm
     found = findings(tmp_path, tmp_path / "site.xer", uncertainty=ranges, n=2000)
     checked = max(sanray.check(tmp_path / "site.xer")["finish"].to_pylist())
     assert found.answer.planned.date == checked == datetime(2027, 3, 17, 17) and found.answer.chance.value == 0
-    _, released, _, _ = rows(found, "steps")
+    released = rows(found, "steps")[1]
     assert (released["label"], released["total_date"]) == ("Hard constraints released", datetime(2027, 3, 19, 17))
     assert {(row["predecessor"], row["successor"]): row["criticality"] for row in rows(found, "links")} == {
         ("A", "B"): 1, ("B", "M"): 1, ("M", "Z"): 1, ("A", "C"): 0,

@@ -1,5 +1,6 @@
 """What the answer rests on, and what should make its reader careful."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,11 +15,12 @@ from sanray.network.numbers import counted_risks, has_randomness
 from sanray.report.findings.basis import Basis
 from sanray.report.findings.catalogue import table
 from sanray.report.findings.inputs import listed
-from sanray.report.findings.shape import Table
+from sanray.report.findings.shape import Answer, Table
 from sanray.wording import counted
 
 _SAID_OTHERWISE = re.compile(r"reached the cap `n`|^Nothing in .* is random\.")
 _SAMPLERS = {"mc": "Monte Carlo", "sobol": "Sobol points", "halton": "Halton points"}
+_ENOUGH = 10_000  # replications
 _MANY = 30  # random durations, which cancel one another if they are independent
 
 
@@ -59,6 +61,19 @@ def warnings_of_run(folder: Folder) -> Iterator[str]:
         yield f"The tolerance was not met: {counted(capped, 'point')} reached the cap n. A larger n extends the run."
     if not any(map(has_randomness, folder.networks)):
         yield "Nothing in this network is random. uncertainty=pert turns single durations into distributions."
+
+
+def warnings_of_answer(basis: Basis, answer: Answer) -> Iterator[str]:
+    """With many replications, an interval stays wide only where the distribution has a gap."""
+    if basis.n < _ENOUGH:
+        if any(value and value.rough for value in (answer.p50, answer.p80, answer.chance)):
+            yield f"With {counted(basis.n, 'replication')}, the answer is only rough. A larger n helps."
+        return
+    for name, value in (("P50", answer.p50), ("P80", answer.p80)):
+        if value.rough:
+            ends = zip(*basis.times([value.low, value.high]), strict=True)
+            low, high = (f"{time:.6g}" if math.isnan(moment) else shown(moment) for time, moment in ends)
+            yield f"{name} falls in a gap between outcomes, as a risk or days off make: it lies from {low} to {high}."
 
 
 def _blanket(basis: Basis) -> str | None:

@@ -153,6 +153,10 @@ class Basis:
         """How far an end of a time's interval may lie from it before that matters."""
         return allowed_on(self.curve)
 
+    def allowed_among(self, effects: Band) -> float:
+        """An effect is read against the largest one, unless all are slight beside the spread of the finish."""
+        return max(0.1 * float(np.nan_to_num(np.abs(effects.value)).max(initial=0)), 0.2 * self.allowed)
+
     def finish_quantiles(self, activity: int, levels: Sequence[float]) -> Band:
         """An activity that always ends the project has the project's very numbers."""
         sample = self.finish_samples[activity]

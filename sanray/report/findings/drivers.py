@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from sanray.arrays import Ints
+from sanray.arrays import Floats, Ints
 from sanray.network.durations import SHIFT, STRETCH
 from sanray.report.findings import bands
 from sanray.report.findings.bands import Band
-from sanray.report.findings.baseline import Baseline, Times
+from sanray.report.findings.baseline import Baseline
 from sanray.report.findings.basis import P80, Basis
 from sanray.report.findings.catalogue import table
 from sanray.report.findings.shape import Driver, Table
@@ -23,12 +22,6 @@ _LISTED = 20
 _NOTHING = 1e-9  # of P80
 
 
-class _Step(NamedTuple):
-    label: str
-    change: Band
-    risk: str | None = None
-
-
 class Drivers:
     def __init__(self, basis: Basis, plan: Baseline) -> None:
         self._basis, self._plan, self._model = basis, plan, basis.model
@@ -38,7 +31,6 @@ class Drivers:
         self._chances = register.chances(np.zeros((1, 0)))[0, self._risks]
         self._measured = {row["risk"]: row for row in basis.rows("quantile_effect", P80)}
         self._surveys_risks = not self._measured and len(self._risks) <= MOST_SURVEYED_RISKS
-        self._steps = basis.rows("quantile_step", P80)
         # Across calendars P80 moves in jumps, over nights and weekends. A mean of the quantiles around it does not.
         self._reach = 0.05 if self._model.dates.several else 0.01
         self._negligible = _NOTHING * abs(float(basis.p80.value[0]))
@@ -64,21 +56,23 @@ class Drivers:
         return best[promise[best] > 0]
 
     @cached_property
-    def _drops(self) -> Band:
-        """For each activity that is tried, then for each risk that the run did not measure, and last for all risks."""
+    def _varied(self) -> Floats:
+        """Completion times: as run; with each tried activity held; without each unmeasured risk; without any risk."""
         ids, cells = self._basis.network.ids, self._model.space.reference.cells
         usual: dict[str, float] = {}
         changes = []
         for at in self._tried:
             usual |= {f"{ids[at]}.stretch": cells[at, STRETCH], f"{ids[at]}.shift": cells[at, SHIFT]}
             changes.append({f"{ids[at]}.stretch": 0.0, f"{ids[at]}.shift": self._plan.durations[at]})
-        if len(self._risks) and (self._surveys_risks or not self._steps):
+        if len(self._risks) and (self._surveys_risks or not self._basis.rows("quantile_step", P80)):
             chances = {f"{id_}.probability": chance for id_, chance in zip(self._risk_ids, self._chances, strict=True)}
             usual |= chances
             changes += [{name: 0.0} for name in chances if self._surveys_risks] + [dict.fromkeys(chances, 0.0)]
-        if not changes:
-            return bands.exact([])
-        return bands.drops(self._basis.survey.varied(usual, changes), P80 - self._reach, P80 + self._reach)
+        return self._basis.survey.varied(usual, changes) if changes else np.zeros((1, 1))
+
+    @cached_property
+    def _drops(self) -> Band:
+        return bands.drops(self._varied, P80 - self._reach, P80 + self._reach)
 
     @cached_property
     def _of_risks(self) -> Band:
@@ -90,10 +84,6 @@ class Drivers:
     def _of_activities(self) -> Band:
         return self._drops.at(slice(len(self._tried)))
 
-    def _allowed(self, effects: Band) -> float:
-        """An effect is read against the largest one, unless all are slight beside the spread of the finish."""
-        return max(0.1 * float(np.nan_to_num(np.abs(effects.value)).max(initial=0)), 0.2 * self._basis.allowed)
-
     def largest(self) -> tuple[Driver, ...]:
         """The three that delay P80 most."""
         activities = [self._basis.network.ids[at] for at in self._tried]
@@ -103,7 +93,7 @@ class Drivers:
             ("activity", activities, self._of_activities),
         ):
             for at in np.flatnonzero(effects.value > self._negligible):
-                effect = effects.single(at, self._allowed(effects))
+                effect = effects.single(at, self._basis.allowed_among(effects))
                 found.append(Driver(kind, ids[at], self._basis.names[ids[at]] or ids[at], effect))
         return tuple(sorted(found, key=lambda driver: -driver.effect.value)[:3])
 
@@ -118,7 +108,7 @@ class Drivers:
         order = np.argsort(-np.abs(self._of_risks.value), kind="stable")
         ids = [self._risk_ids[at] for at in order]
         cells = {"risk": ids, "name": [self._basis.names[id_] for id_ in ids], "probability": self._chances[order]}
-        cells |= self._of_risks.at(order).cells("effect", self._allowed(self._of_risks))
+        cells |= self._of_risks.at(order).cells("effect", self._basis.allowed_among(self._of_risks))
         if costs := {row["risk"]: row["estimate"] for row in self._basis.rows("cost_quantile_effect", P80)}:
             cells["cost_effect"] = [costs[id_] for id_ in ids]
         note = "P80, less P80 without that one risk. An opportunity's effect is negative. Effects do not add up."
@@ -132,7 +122,7 @@ class Drivers:
         chosen, durations = self._tried[order], self._model.space.reference
         cells = {
             **self._basis.named(chosen),
-            **self._of_activities.at(order).cells("effect", self._allowed(self._of_activities)),
+            **self._of_activities.at(order).cells("effect", self._basis.allowed_among(self._of_activities)),
             "planned": self._plan.durations[chosen],
             "mean": durations.mean[chosen],
             "sd": durations.sd[chosen],
@@ -144,45 +134,10 @@ class Drivers:
         )
         yield table("uncertainty", note + own_days(self._basis), cells)
 
-    def _certain_steps(self) -> Iterator[_Step]:
-        """From the plan to the same durations as a replication without risks would schedule them."""
-        plan, register = self._plan, self._model.register
-        released = float(plan.simulated(plan.durations).end.times[0])
-        if abs(released - plan.finish) > 1e-6:
-            yield _Step("Hard constraints released", bands.exact(released - plan.finish))
-        exists = np.array([risk.effect == "exists" for risk in register.risks], bool)
-        if len(optional := register.naming(exists & ~register.blank)[1]):
-            durations = plan.durations.copy()
-            durations[optional] = 0.0
-            if abs(change := float(plan.simulated(durations).end.times[0]) - released) > self._negligible:
-                yield _Step("Work that only a risk brings, taken out", bands.exact(change))
-
-    def steps(self) -> Iterator[Table]:
-        basis, plan, certain = self._basis, self._plan, list(self._certain_steps())
-        risky = [
-            _Step(basis.names[row["risk"]] or row["risk"], bands.of_rows([row]), row["risk"])
-            for row in reversed(self._steps)
-        ]
-        if len(self._risks) and not risky:
-            risky = [_Step("All the risks", self._drops.at([-1]))]
-        p80 = float(basis.p80.value[0])
-        rest = np.array([p80 - plan.finish - sum(step.change.value[0] for step in (*certain, *risky))])
-        steps = [*certain, _Step("Uncertainty in the durations", Band(rest, rest * np.nan, rest * np.nan)), *risky]
-        if len(steps) == 1:  # it would only repeat the contingency
-            return
-        changes = bands.joined([bands.exact(np.nan), *(step.change for step in steps), bands.exact(np.nan)])
-        later = basis.times([*(plan.finish + np.cumsum(changes.value[1:-1]))[:-1], p80, p80])
-        totals = Times._make(np.concatenate(parts) for parts in zip(plan.placed.end, later, strict=True))
-        cells = {
-            "label": ["Planned finish", *(step.label for step in steps), "P80"],
-            "risk": [None, *(step.risk for step in steps), None],
-            **changes.cells("change", self._allowed(changes)),
-            **basis.dated(total=totals),
-        }
-        note = "These steps do add up."
-        if self._steps:
-            note += " Read from the end, each removes the risk that then adds most to P80."
-        yield table("steps", note, cells | {"rough": cells["rough"] & ~np.isnan(changes.low)})
+    @property
+    def of_all_risks(self) -> Band:
+        """At P80 itself, since it is a step on the way there. Only for a run that has not measured the steps."""
+        return bands.drops(self._varied[[0, -1]], P80, P80)
 
 
 def own_days(basis: Basis) -> str:

@@ -17,6 +17,7 @@ from sanray.report.findings.basis import P80, Basis, allowed_on
 from sanray.report.findings.catalogue import TABLES
 from sanray.report.findings.drivers import MOST_SURVEYED_RISKS, Drivers
 from sanray.report.findings.shape import Answer, Findings, Table, Value
+from sanray.report.findings.steps import steps
 from sanray.results.distribution import LEVELS
 from sanray.wording import counted
 
@@ -33,17 +34,17 @@ def findings_of(folder: Folder) -> Findings:
     warnings = list(assumptions.warnings_of_run(folder))
     if basis:
         tables |= _by_key(table for part in _PARTS for table in part(basis))
-        drivers = Drivers(basis, basis.baseline) if basis.baseline else None
-        if drivers:
-            tables |= _by_key([*drivers.risks(), *drivers.steps(), *drivers.uncertainty()])
+        drivers = None
+        if plan := basis.baseline:
+            drivers = Drivers(basis, plan)
+            tables |= _by_key([*drivers.risks(), *steps(basis, plan, drivers), *drivers.uncertainty()])
         if drivers and drivers.leave_out_risks:
             warnings.append(
                 f"The drivers leave out the risks: with more than {MOST_SURVEYED_RISKS}, the run must measure "
                 "quantile_effect at the level 0.8."
             )
         answer = _answer(basis, drivers)
-        if any(value and value.rough for value in (answer.p50, answer.p80, answer.chance)):
-            warnings.append(f"With {counted(basis.n, 'replication')}, the answer is only rough. A larger n helps.")
+        warnings += assumptions.warnings_of_answer(basis, answer)
         warnings += assumptions.warnings_of_point(basis, tables)
     warnings += assumptions.stored_warnings(folder)
     networks = [basis.network] if basis else folder.networks
