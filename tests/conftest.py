@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from sanray.request import Request
+
 # No deadline: an example may have to compile a kernel first.
 settings.register_profile("sanray", derandomize=True, deadline=None, database=None)
 settings.load_profile("sanray")
@@ -14,6 +16,13 @@ os.environ.pop("RAY_ADDRESS", None)
 
 def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="run the tests that are marked long too")
+    parser.addoption("--sampler", help="the sampler of runs in this process that name none, for the statistical tests")
+
+
+def pytest_configure(config):
+    if sampler := config.getoption("sampler"):
+        usual = Request.__init__.__defaults__
+        Request.__init__.__defaults__ = tuple(sampler if value == "mc" else value for value in usual)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -1,14 +1,25 @@
-"""Checkpoints of one engine version are merged with new blocks, so the version must change whenever these do."""
+"""Checkpoints of one engine version are merged with new blocks, so the version must change whenever these do.
+
+Blocks and draws are pinned to the bit. Sums may move by rounding, which does no harm to a merge.
+"""
 
 import hashlib
 
 import numpy as np
+import pytest
 
 from sanray.engine.plan import ENGINE_VERSION, Plan
 from sanray.request import Request
 from tests.estimators.building import arc, exponential, network, normal
 
-PINNED = {2: "09c05b5166fb1091"}
+SUMS = ("mean", "m2", "magnitude")
+# For each sampler: a digest of all but the sums, and then the sums, with each place weighted differently.
+PINNED = {
+    2: {
+        "mc": ("728f763fd475c244", 7.37328782877935, 6357.838382160886, 30200.986946680223),
+        "sobol": ("a460729696775099", 276.24978788852115, 62946.29442727941, 282879.78279784566),
+    }
+}
 
 NETWORK = network(
     arc("a", 1, 2, ("pert", {"low": 0.5, "mode": 1, "high": 3})),
@@ -18,13 +29,21 @@ NETWORK = network(
 )
 
 
-def test_statistics_and_blocks_belong_to_the_engine_version():
-    digest = hashlib.sha256()
-    for sampler in ("mc", "sobol"):
-        plan = Plan(NETWORK, Request(("mean", "quantile", "criticality", "mean_gradient"), sampler=sampler))
-        ends = [0]
-        for _ in range(30):
-            ends.append(plan.block_end(ends[-1]))
-        arrays = plan.simulate(np.zeros(1), np.zeros((1, 0)), 0, ends[3]).to_arrays()
-        digest.update(repr(ends).encode() + b"".join(arrays[name].tobytes() for name in sorted(arrays)))
-    assert digest.hexdigest()[:16] == PINNED[ENGINE_VERSION], "raise ENGINE_VERSION, and pin the new digest"
+def state(sampler):
+    plan = Plan(NETWORK, Request(("mean", "quantile", "criticality", "mean_gradient"), sampler=sampler))
+    ends = [0]
+    for _ in range(30):
+        ends.append(plan.block_end(ends[-1]))
+    arrays = plan.simulate(np.zeros(1), np.zeros((1, 0)), 0, ends[3]).to_arrays()
+    sums = [arrays.pop(name) for name in SUMS]
+    exact = repr([ends, sums[0].shape]).encode() + b"".join(arrays[name].tobytes() for name in sorted(arrays))
+    weights = 1 + np.arange(sums[0].size) / sums[0].size
+    return hashlib.sha256(exact).hexdigest()[:16], *(float((part.ravel() * weights).sum()) for part in sums)
+
+
+@pytest.mark.parametrize("sampler", ["mc", "sobol"])
+def test_statistics_and_blocks_belong_to_the_engine_version(sampler):
+    digest, *sums = PINNED[ENGINE_VERSION][sampler]
+    assert state(sampler) == (digest, *(pytest.approx(x, rel=1e-13) for x in sums)), (
+        "raise ENGINE_VERSION, and pin the new state"
+    )

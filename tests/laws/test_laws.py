@@ -136,3 +136,10 @@ def test_fitted_tails_match_the_exact_ones(case):
     z = np.concatenate([case.draws(UNIFORMS), whole_steps, np.linspace(0, 1, 101), np.geomspace(1, 700, 30)])
     for formula in (case.law.cdf, case.law.survival):
         assert_allclose(case.at(formula, z), evaluate(formula, exact, z), rtol=3e-10, atol=1e-300)
+
+
+@pytest.mark.parametrize("case", having("density_over_cdf"), ids=str)
+def test_density_over_cdf_is_the_quotient_of_the_two(case):
+    z = np.concatenate([case.draws(UNIFORMS), np.linspace(0.001, 40, 5000), [700, 707.9, 708.1, 709.6, 1e4, np.inf]])
+    expected = case.at(case.law.density, z) / case.at(case.law.cdf, z)
+    assert_allclose(case.at(case.law.density_over_cdf, z), expected, rtol=3e-14, atol=1e-310)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from sanray.estimators import PLAIN_MEASURES
+from sanray.request import Request
 from tests.statistics.exact import Exact, Forked, Parallel, WanFu
 from tests.statistics.runs import repeat
 
@@ -19,7 +20,8 @@ class Case(NamedTuple):
     def only(self, *measures, **settings):
         return Case(self.exact, list(measures), {**self.settings, **settings})
 
-    def run(self, n, runs, sampler="mc"):
+    def run(self, n, runs, sampler=None):
+        sampler = sampler or Request().sampler  # which `pytest --sampler` sets
         """Each row of results, with its runs and its right answer."""
         found = repeat(self.exact.network, self.measures, n, runs, sampler=sampler, **self.settings)
         return [(row, results, self.exact(row)) for row, results in found.items()]

@@ -27,7 +27,15 @@ def assert_holds(rows):
     assert not faults
 
 
-@pytest.mark.parametrize(("sampler", "n", "runs"), [("mc", 2048, 400), ("sobol", 1024, 120), ("halton", 1024, 120)])
+@pytest.mark.parametrize(
+    ("sampler", "n", "runs"),
+    [
+        ("mc", 2048, 400),
+        ("sobol", 1024, 120),
+        ("halton", 1024, 120),
+        pytest.param("fast", 2048, 400, marks=pytest.mark.long),
+    ],
+)
 def test_every_method_covers_and_is_no_wider_than_it_must_be(sampler, n, runs):
     rows = ORDINARY.run(n, runs, sampler)
     assert {f"{row.measure}/{row.method}" for row, _, _ in rows} == set(METHODS)
