@@ -78,7 +78,9 @@ class AnswerSheet:
             }
             for at, key in enumerate(self._columns):
                 style = {"bold": key in ("date", "value"), "text_wrap": key == "label", "indent": int(key == "note")}
-                self._book.write(self._sheet, self._row, at, *cells[key], valign="top", **style)
+                side = "left" if key in ("label", "note") else "right"
+                content, its_look = cells[key]
+                self._book.write(self._sheet, self._row, at, content, its_look, align=side, valign="top", **style)
             fit_row(self._sheet, self._row, lines_of(label, _WIDTHS["label"]))
             self._row += 1
 

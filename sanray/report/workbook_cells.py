@@ -55,7 +55,9 @@ class Book:
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         return sheet
 
-    def write(self, sheet: Worksheet, row: int, column: int, value: Any, look: str = "General", **style: Any) -> None:
+    def write(
+        self, sheet: Worksheet, row: int, column: int, value: Any, look: str = "General", /, **style: Any
+    ) -> None:
         """A spreadsheet has no NaN or infinity. They are written as text, since an empty cell would count as 0."""
         if isinstance(value, float) and not math.isfinite(value):
             value, style = "NaN" if math.isnan(value) else str(value), {**style, "align": "right"}
@@ -138,5 +140,7 @@ def _length(value: Any, look: str) -> int:
     if isinstance(value, datetime):
         return len(look)
     if isinstance(value, float | int):
-        return 10 if look == "General" else len(f"{value:,.0f}") + len(look.rpartition("#")[2])
+        if look == "General" or "E" in look:
+            return max(len(look) + 2, 10)
+        return min(len(f"{value:,.0f}") + len(look.rpartition("#")[2]), _WIDEST // 2)
     return len(value or "")

@@ -12,7 +12,6 @@ from sanray.cli.examples import copy_examples
 from sanray.report import write_report
 
 PUBLIC = {name: getattr(sanray, name) for name in sanray.__all__} | {"write_report": write_report, "sanray": sanray}
-PUBLIC.pop("crash")
 
 
 @pytest.mark.parametrize("name", [name for name, thing in PUBLIC.items() if inspect.isfunction(thing)])

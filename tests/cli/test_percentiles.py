@@ -75,7 +75,7 @@ def test_a_time_with_a_unit_gets_a_hint(command, time):
 def test_other_levels_get_the_usual_ones_beside_them(command, plan):
     def lines(levels):
         out = command(f"run {plan} measures=mean,quantile,sd n=1000 levels={levels}").out
-        return out.partition("For a page")[0].splitlines()
+        return out.partition("For a report")[0].splitlines()
 
     assert percentiles(found := lines("0.9")) == [50, 80, 90, 95]
     assert found == lines("0.5,0.8,0.9,0.95")

@@ -145,3 +145,10 @@ def test_the_command_writes_a_whole_workbook_with_users_text_as_text(tmp_path):
     assert list(book["Criticality"].values)[1][:3] == ("1E5", "=1+1", 1)
     assert set(book.sheetnames[1:]) <= lines.keys()
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+
+
+@pytest.mark.parametrize("size", [1e-9, 1e90])
+def test_extreme_numbers_get_an_exponent(sweep, size):
+    tables = {"outcomes": catalogue.table("outcomes", "", {"time": [size]})}
+    cell = opened(sweep, Findings("plan", "", "", (), tables=tables))["Sample of outcomes"]["A2"]
+    assert (cell.value, cell.number_format) == (size, "0.00E+00")
