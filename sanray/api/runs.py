@@ -52,7 +52,8 @@ def estimate(
             - `wrt`: the parameters to differentiate by. By default `"*.shift"`, time added to each activity.
             - `params`: other values of parameters, such as `{"scanner.mode": 100}`.
             - `seed`: a whole number, by default 0. The same seed gives the same results.
-            - `sampler`: how replications are drawn. By default `"mc"`, plain Monte Carlo; `"sobol"` is quasi-random.
+            - `sampler`: how replications are drawn. By default `"mc"`, plain Monte Carlo. `"fast"` has cheaper
+              draws, `"sobol"` and `"halton"` are quasi-random, and `"importance"` aims at rare tails.
             - `tolerance`: stop once every standard error is at most this.
             - `sense`: `"longest"`, the default, or `"shortest"` path.
             - `common_random_numbers`: whether all points of a sweep see the same draws, as they do by default.
