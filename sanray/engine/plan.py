@@ -124,6 +124,10 @@ class Plan:
     def finish(self, partial: Partial) -> pa.Table:
         return self._layout.table(partial)
 
+    @property
+    def has_distribution(self) -> bool:
+        return any(estimator.histogram for estimator in self._estimators)
+
     def distribution(self, partial: Partial) -> str | None:
         """The whole curve of one point, as it is stored; or None if the run keeps no histogram of T."""
         quantiles = self._layout.quantiles(partial, distribution.LEVELS)

@@ -17,6 +17,8 @@ from sanray.statistics.intervals import Estimates
 
 LEVELS = np.array([*range(1, 20), *range(20, 980, 5), *range(980, 1000)]) / 1000  # closer together in the tails
 
+STORED_BYTES = 95 * len(LEVELS)  # roughly
+
 _COLUMNS = dict.fromkeys(("level", "estimate", "stderr", "ci_low", "ci_high"), "float64") | {"reliable": "bool"}
 
 

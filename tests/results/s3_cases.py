@@ -25,6 +25,7 @@ from sanray.execution.grid import Grid
 from sanray.execution.workload import Workload
 from sanray.report import write_report
 from sanray.results import parts, read_run, writer
+from sanray.results.distribution import read_distribution
 from sanray.results.progress import run_status
 from sanray.results.storage import InUse, folder_at, lease, s3, s3_client
 from tests.cluster.machine import wait_for
@@ -81,6 +82,17 @@ def test_a_run_and_its_extension_give_the_files_of_a_local_run(server, out, tmp_
     assert objects(server, f"{out}/checkpoints") and not list(tmp_path.glob("s3*"))
     assert [name for name in objects(server, out) if name.startswith(".")] == [".sanray-progress"]
     assert pq.read_table(f"{out[5:]}/estimates", filesystem=server.client()).equals(sanray.read(out))
+
+
+def test_a_report_follows_its_inputs(server, out):
+    words = ["report", f"network={out}/plan.csv", "uncertainty=pert", "n=2000", f"out={out}/site"]
+    folder_at(out).write("plan.csv", PLAN)
+    assert main(words) == 0
+    first = objects(server, f"{out}/site")
+    assert read_distribution(folder_at(f"{out}/site"), read_run(f"{out}/site")).num_rows > 200
+    folder_at(out).write("plan.csv", PLAN.replace(b"B,,4", b"B,,9"))
+    assert main(words) == 0 and objects(server, f"{out}/site")["report.html"] != first["report.html"]
+    assert objects(server, f"{out}/site/earlier-1") == {name: first[name] for name in first if name[0] != "."}
 
 
 def test_everything_that_takes_a_folder_or_an_input_takes_an_address(server, out, tmp_path, capsys):

@@ -19,6 +19,7 @@ from sanray.execution.record import new_record
 from sanray.execution.run import resolved
 from sanray.execution.study import Cluster, Study
 from sanray.execution.workload import Task, Workload
+from sanray.results import distribution
 from sanray.results.parts import points_per_file
 from sanray.results.record import to_text
 
@@ -137,4 +138,5 @@ def _other_bytes(workload: Workload, cluster: Cluster, samples: list[Sample]) ->
     some = [column[:: len(column) // _AXIS_SAMPLE + 1] for column in axes]
     axis_bytes = sum(len(to_text(part)) * len(whole) / len(part) for part, whole in zip(some, axes, strict=True))
     files = -(-grid.size // size)
-    return len(to_text(record)) + axis_bytes + files * max(sample.costs.stored.file_bytes for sample in samples)
+    curve = distribution.STORED_BYTES * (grid.size == 1 and workload.plans[0].has_distribution)
+    return len(to_text(record)) + axis_bytes + curve + files * max(each.costs.stored.file_bytes for each in samples)
