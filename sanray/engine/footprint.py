@@ -22,6 +22,7 @@ class Footprint(NamedTuple):
     points_together: int
     cost: float  # seconds for a replication
     point_cost: float  # seconds for a point besides
+    pilot_cost: float  # the part of that which its pilot takes
 
 
 def _sections(model: Model, estimators: Sequence[Estimator], columns: int) -> int:
@@ -63,4 +64,4 @@ def footprint(model: Model, estimators: Sequence[Estimator], rows: int) -> Footp
         aims = min(len(model.request.times) + len(model.request.levels) * (histograms > 0), _USUAL_AIMS)
         cost += 1e-9 * (60 * math.sqrt(arcs) + aims * (3 * len(model.network) + arcs))
         together, point_cost = 1, point_cost + aims * (1 + 3 * (histograms > 0)) * (5e-3 + 1e-4 * arcs)
-    return Footprint(sections, partial_bytes, together, cost, point_cost)
+    return Footprint(sections, partial_bytes, together, cost, point_cost, forward * pilot_size)

@@ -13,7 +13,7 @@ from sanray.kernels.tallies.records import record_masks, record_rows
 from sanray.simulation.workspace import Workspace
 from sanray.statistics.quantiles import PILOT
 
-_SCRAMBLING = 2**31 - 1  # no run has it, and every sampler's draws are independent between scramblings
+PILOT_SCRAMBLING = 2**31 - 1  # no run has it, and every sampler's draws are independent between scramblings
 
 
 class PilotRun:
@@ -33,7 +33,7 @@ class PilotRun:
         shape = len(values), self._size // WIDTH
         completions, critical = np.empty((*shape, WIDTH)), np.empty((*shape, self._arcs), np.uint16)
         runner.aim({"completions": completions, "critical": critical})
-        runner.run(0, self._size, _SCRAMBLING, range(self.recording.stop, len(runner.work.program)))
+        runner.run(0, self._size, PILOT_SCRAMBLING, range(self.recording.stop, len(runner.work.program)))
         completions = runner.work.model.sign * completions.reshape(len(values), -1)
         return Pilot(values, completions, critical, partial(self._longer, runner, values))
 
@@ -44,7 +44,7 @@ class PilotRun:
             for at in chosen.tolist():
                 runner.at(points[at : at + 1], values[at : at + 1])
                 runner.aim({"completions": completions})
-                runner.run(0, size, _SCRAMBLING, range(self.recording.start + 1, len(runner.work.program)))
+                runner.run(0, size, PILOT_SCRAMBLING, range(self.recording.start + 1, len(runner.work.program)))
                 yield runner.work.model.sign * completions[0]
         finally:
             runner.at(points, values)

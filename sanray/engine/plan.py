@@ -15,6 +15,8 @@ from sanray.engine.dimensions import assign_dimensions, draw_keys
 from sanray.engine.footprint import footprint
 from sanray.engine.importance import require_served
 from sanray.engine.layout import Layout
+from sanray.engine.line_simulator import LineSimulator
+from sanray.engine.lines import find_line
 from sanray.engine.pruning import prune
 from sanray.engine.selection import explain, parse_measure
 from sanray.engine.simulator import Simulator
@@ -69,7 +71,11 @@ class Plan:
         dimensions = assign_dimensions(model, keys, estimators) if quasi else np.full(len(keys), -1)
         self.sampler = make_sampler(request.sampler, request.seed, keys, dimensions)
         self._pruned = prune(model, estimators)
-        self._idle: list[Simulator] = []
+        self._line = line = find_line(*self._pruned, needs, self.row_count)
+        self.company = 1  # fewer points than these take about as long as these do
+        if line:
+            self.cost, self.point_cost, self.company = line.cost, line.point_cost, line.company
+        self._idle: list[Simulator | LineSimulator] = []
         if (
             not axes
             and any(estimator.sectioned and estimator.pilot_size for estimator in estimators)
@@ -82,6 +88,7 @@ class Plan:
 
     def _vet(self, subjects: Subjects) -> None:
         with self._simulator() as simulator:
+            assert isinstance(simulator, Simulator)
             settled = simulator.turn_to(np.zeros(1, np.int64), np.zeros((1, 0)))
         for estimator in self._estimators:
             for refused, reason in estimator.vet(settled):
@@ -91,11 +98,12 @@ class Plan:
                     raise InputError(f"{self.model.network.source}: {why}")
 
     @contextlib.contextmanager
-    def _simulator(self) -> Iterator[Simulator]:
+    def _simulator(self) -> Iterator[Simulator | LineSimulator]:
         try:
             simulator = self._idle.pop()
         except IndexError:
-            simulator = Simulator(*self._pruned, self.sampler, self._blocks)
+            parts = *self._pruned, self.sampler, self._blocks
+            simulator = LineSimulator(*parts, self._line) if self._line else Simulator(*parts)
         yield simulator
         self._idle.append(simulator)
 
@@ -117,8 +125,10 @@ class Plan:
         """Blocks from `start` on, merged from the left. `values` has a column for each name of the axes."""
         points, values = np.asarray(points, np.int64), np.asarray(values, np.float64).reshape(len(points), -1)
         step = self._points_together
+        chunks = (
+            self._line.parts(values) if self._line else [slice(at, at + step) for at in range(0, len(points), step)]
+        )
         with self._simulator() as simulator:
-            chunks = [slice(first, first + step) for first in range(0, len(points), step)]
             return Partial.concatenate([simulator.simulate(points[at], values[at], start, stop) for at in chunks])
 
     def finish(self, partial: Partial) -> pa.Table:

@@ -11,13 +11,11 @@ from sanray.model.model import Model
 from sanray.model.pruning import pruned_model
 from sanray.model.targets import Targets
 
-UNWEIGHTED = frozenset({"mc", "sobol", "halton", "fast"})  # samplers
-
 # These look only at T and the longest paths, for durations within their bounds. Classes are named one by one, since a
 # subclass may look at a milestone or at the cost.
 _OF_PATHS = frozenset(
     {
-        *("Mean", "StandardDeviation", "QuantileSample", "TailIndicator", "TailCutset"),
+        *("Mean", "StandardDeviation", "QuantileSample", "TailIndicator", "TailCutset", "Shortfall"),
         *("CriticalityIndicator", "CriticalityConditional", "CriticalityThreshold"),
     }
 )
@@ -44,7 +42,7 @@ def _rebuilt(estimator: Estimator, pruned: Model) -> Estimator:
 
 def prune(model: Model, estimators: Sequence[Estimator]) -> tuple[Model, Sequence[Estimator]]:
     """What a simulator is to run. It tallies what the whole model would, to rounding."""
-    allowed = model.request.sampler in UNWEIGHTED and all(map(_allows, estimators))
+    allowed = not model.request.weighted and all(map(_allows, estimators))
     if not allowed or model.idle_arcs.mean() < _LEAST_SHARE:
         return model, estimators
     pruned = pruned_model(model, any(estimator.uses_cutset for estimator in estimators))

@@ -25,8 +25,15 @@ class Runner:
         self._make_room(1)
 
     def _make_room(self, groups: int) -> None:
-        self._room = groups
-        self.work.program.aim(self.work.draws.slot, aligned(groups * self._stride // 8))
+        self._room, self._slab = groups, aligned(groups * self._stride // 8)
+        self.work.program.aim(self.work.draws.slot, self._slab)
+
+    def _slabs(self, count: int) -> list[tuple[int, int]]:
+        """Where each starts among so many replications, and its size. Room is made for them."""
+        groups = min(self._slab_groups, -(-count // WIDTH))
+        if groups > self._room:
+            self._make_room(groups)
+        return [(done, min(groups * WIDTH, count - done)) for done in range(0, count, groups * WIDTH)]
 
     def at(self, points: Ints, values: Floats) -> None:
         """Choose the points of the runs that follow."""
@@ -55,11 +62,7 @@ class Runner:
         if points == 1 or not self._common or self._slab_groups * self._stride > _LARGEST_SLAB_BYTES:
             program.run(first, count, 0, (range(pause), rest), points)
             return
-        groups = min(self._slab_groups, -(-count // WIDTH))
-        if groups > self._room:
-            self._make_room(groups)
-        for done in range(0, count, groups * WIDTH):
-            size = min(groups * WIDTH, count - done)
+        for done, size in self._slabs(count):
             program.run(first + done, size, self._stride, (range(work.draws.shared_stages), range(0)))
             own = range(work.draws.shared_stages, pause), rest
             program.run(first + done, size, self._stride, own, points, done // WIDTH)

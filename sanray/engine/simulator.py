@@ -1,6 +1,6 @@
 """A plan's compiled program, and the memory that it runs in. One thread uses it at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -31,11 +31,20 @@ def _aimer(model: Model, estimators: Sequence[Estimator], sampler: Sampler) -> "
 
 
 class Simulator:
-    def __init__(self, model: Model, estimators: Sequence[Estimator], sampler: Sampler, blocks: Blocks) -> None:
+    def __init__(
+        self,
+        model: Model,
+        estimators: Sequence[Estimator],
+        sampler: Sampler,
+        blocks: Blocks,
+        work: Workspace | None = None,
+        runner: Callable[[Workspace], Runner] = Runner,
+    ) -> None:
+        """`work` is for a program that has been begun already, and `runner` for one that runs in its own way."""
         self._estimators, self._blocks = estimators, blocks
-        work = Workspace(model, sampler)
+        work = work or Workspace(model, sampler)
         self._aimer = _aimer(model, estimators, sampler) if model.request.weighted else None
-        size = max(estimator.pilot_size for estimator in estimators)
+        size = max((estimator.pilot_size for estimator in estimators), default=0)
         with_critical = any(estimator.pilot_paths and estimator.pilot_size for estimator in estimators)
         self._pilot = PilotRun(work, size, with_critical) if size else None
         tallies, self._columns = Tallies(work.settled("sums"), work.cursor), 0
@@ -46,7 +55,7 @@ class Simulator:
                 self._rehearsals.append((Rehearsal(estimator, sampler), columns))
             estimator.build(work, later_columns(tallies, self._columns))
             self._columns += estimator.columns
-        self._runner = Runner(work)
+        self._runner = runner(work)
         self._histograms = {  # how many there are, by the start of their arrays' names
             "": int(any(estimator.histogram for estimator in estimators)),
             OF_MILESTONES: sum(estimator.milestone_histograms for estimator in estimators),

@@ -75,7 +75,7 @@ class Backlog:
             task = self._tasks[variant]
             count = batch_size(task, sizes)
             if task.goal.tolerance is not None and workers > 1:
-                count = min(count, -(-self.points // (2 * workers)))
+                count = min(count, max(-(-self.points // (2 * workers)), task.plan.company))
             if outlet is not None:
                 size = outlet.points_per_file
                 whole = whole_files(task, points, size, self._grid.size, self.points, sizes, workers)

@@ -37,7 +37,8 @@ def batch_size(task: Task, sizes: Sizes) -> int:
         points = max(sizes.usual / task.seconds, min(sharing, whole) if whole >= _SHARING_POINTS / 2 else sharing)
     else:  # they may stop early, and if they do not the batch is split
         points = sizes.usual / (plan.cost * min(task.goal.n, 4 * plan.block_end(0)) + plan.point_cost)
-    return max(1, int(min(points, _MOST_ROWS / max(plan.row_count, 1), MOST_STATE_BYTES / max(plan.partial_bytes, 1))))
+    most = min(_MOST_ROWS / max(plan.row_count, 1), MOST_STATE_BYTES / max(plan.partial_bytes, 1))
+    return max(plan.company, int(min(points, most)))
 
 
 class Batch:
@@ -64,6 +65,17 @@ class Batch:
         return self.in_flight + len(self._early)
 
     @property
+    def weight(self) -> int:
+        """The points that its replications cost as much as."""
+        return max(len(self.points), self.task.plan.company)
+
+    @property
+    def _is_brief(self) -> bool:
+        """Whether its points share so much that making their rows takes longer, which the driver should be spared."""
+        plan = self.task.plan
+        return plan.company > 1 and self.weight * plan.cost * self.task.goal.n <= len(self.points) * plan.point_cost
+
+    @property
     def seconds_left(self) -> float:
         return len(self.points) * (self.task.seconds - self.task.plan.cost * self.folded)
 
@@ -73,7 +85,9 @@ class Batch:
     def fitting(self, sizes: Sizes) -> int:
         """How many points could go through the next block in one unit."""
         seconds = self.task.plan.cost * (self._next_stop() - self.sent)
-        return max(1, int(max(sizes.usual / seconds, min(_SHARING_POINTS, sizes.longest / seconds))))
+        return max(
+            self.task.plan.company, int(max(sizes.usual / seconds, min(_SHARING_POINTS, sizes.longest / seconds)))
+        )
 
     def next_unit(self, sizes: Sizes) -> Unit:
         plan, goal = self.task.plan, self.task.goal
@@ -84,10 +98,10 @@ class Batch:
             delivery = delivery._replace(may_return=delivery.may_return or self._memory.expects_files)
         elif start == 0 and goal.tolerance is not None:
             stop, budget = goal.n, sizes.usual / plan.cost
-        elif start == 0 and self.seconds_left <= sizes.longest:
+        elif start == 0 and (self.weight * self.task.seconds <= sizes.longest or self._is_brief):
             stop = goal.n
         else:
-            reach = min(start + sizes.usual / (plan.cost * len(self.points)), goal.n)
+            reach = min(start + sizes.usual / (plan.cost * self.weight), goal.n)
             if goal.tolerance is not None:
                 reach = min(reach, CAUTIOUS_LEAD * self.folded)
             blocks = MOST_STATE_BYTES / (len(self.points) * plan.partial_bytes) if start else np.inf

@@ -48,7 +48,7 @@ class Scheduler:
         self._ready: dict[Batch, None] = {}
         self._speculative: dict[Batch, None] = {}
         self._open_seconds = self._flying_seconds = 0.0
-        self._grain = max(task.plan.cost * task.largest_block for task in workload.tasks)
+        self._grain = max(task.plan.cost * task.plan.company * task.largest_block for task in workload.tasks)
         self.points_done = workload.grid.size - self._backlog.points
         self.failed: list[tuple[int, str]] = []  # (point, cause)
 
@@ -108,7 +108,7 @@ class Scheduler:
         if batch is None:
             return None
         unit = batch.next_unit(sizes)
-        replications = min(len(unit.points) * (unit.stop - unit.start), unit.budget)
+        replications = min(batch.weight * (unit.stop - unit.start), unit.budget)
         seconds = batch.task.plan.cost * replications + batch.task.plan.point_cost * len(unit.points)
         if unit.delivery is not None:
             seconds += ENCODING_SECONDS * batch.task.plan.row_count * len(unit.points)

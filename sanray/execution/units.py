@@ -117,7 +117,7 @@ def _first_blocks(plan: "Plan", unit: Unit) -> Reply:
             end = min(plan.block_end(start), stop)
         else:
             end = min(goal.last_boundary, stop) if goal.keep else stop
-        budget -= len(points) * (end - start)
+        budget -= max(len(points), plan.company) * (end - start)
         if start and budget < 0:
             break
         before, block = reply.state, plan.simulate(points, values, start, end)

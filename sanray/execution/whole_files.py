@@ -44,12 +44,14 @@ def whole_files(
     encoding = ENCODING_SECONDS * plan.row_count * count
     at_once = min(workers, all_points / size, max(points_left / size, _LAST_FILES))
     allowed = max(sizes.usual, min(_CHEAP_RATIO * encoding, 2 * sizes.longest), at_once * encoding / _DRIVER_SHARE)
-    if (seconds := count * task.seconds) <= allowed:
+    seconds, weight = count * task.seconds, max(count, plan.company)
+    if weight * plan.cost * goal.n + count * plan.point_cost <= allowed:
         files = min(sizes.usual / (seconds + encoding), _MOST_ROWS / max(plan.row_count * size, 1))
+        files = max(files, plan.company // size)
         counts = (min(more * size, all_points - first) for more in range(int(min(files, len(points))), 1, -1))
         return WholeFiles(after, next(filter(holds, counts), count), np.inf)
     if goal.tolerance is None or count * plan.partial_bytes > _MOST_BUDGETED_BYTES or points_left < 2 * workers * count:
         return None
     # The points may well stop early. If they do not, their rows and statistics come back as from any other unit.
-    hoped = count * (plan.cost * plan.block_end(0) + plan.point_cost)
+    hoped = weight * plan.cost * plan.block_end(0) + count * plan.point_cost
     return WholeFiles(after, count, allowed / plan.cost) if hoped <= allowed else None

@@ -67,6 +67,14 @@ class Activities:
         return bool(given) or "project.overhead" in {*self.request.params, *self.space.names}
 
     @cached_property
+    def reshaped(self) -> Bools:
+        """Whether its shapes differ between points."""
+        if not self.space.swept.any():
+            return self.space.swept
+        least = -self.space.greatest(lambda d: -d.standard.shapes)
+        return (self.space.greatest(lambda d: d.standard.shapes) != least).any(axis=1)
+
+    @cached_property
     def struck(self) -> Bools:
         """Whether a risk can change its duration."""
         return self.register.struck_by(DELAY, FACTOR, EXISTS)

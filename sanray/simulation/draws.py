@@ -1,13 +1,13 @@
 """The draws of a replication, and the lengths that they give the arcs."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sanray.arrays import Bools, Floats, Ints
+from sanray.arrays import Floats, Ints
 from sanray.distributions import Family
 from sanray.kernels.laws import Law, law_named
 from sanray.kernels.simd.compiler import Mapped
@@ -43,20 +43,10 @@ class Draws:
             self.row[work.risks.struck] = self.row_count + np.arange(len(work.risks.struck))
             self.row_count += len(work.risks.struck)
 
-    @cached_property
-    def reshaped(self) -> Bools:
-        """Whether an activity's shapes differ between points."""
-        space = self.model.space
-        if not space.swept.any():
-            return space.swept
-        return (space.greatest(lambda d: d.standard.shapes) != -space.greatest(lambda d: -d.standard.shapes)).any(
-            axis=1
-        )
-
     def tables_of_laws(self, positions: Ints, alter: Alter | None = None) -> Floats:
         """The address of each activity's table, for its duration as it is or as altered."""
         found, durations = np.zeros(len(positions)), self.model.space.reference.take(positions)
-        varies = (self.model.space.swept if alter else self.reshaped)[positions]
+        varies = (self.model.space.swept if alter else self.model.reshaped)[positions]
         alter = alter or (lambda durations, rows: durations)
         for family, members in durations.groups:
             own, fixed = members[varies[members]], members[~varies[members]]
@@ -97,7 +87,7 @@ class Draws:
         self.row = np.zeros(len(self.model.network), np.int64)  # row 0 holds zeros
         self.row_count, scratch = 1, (new_rows(CHUNK), new_rows(CHUNK))
         copula = self.model.copula
-        varies = (self.reshaped | (self.model.correlated & (copula is not None and copula.swept)))[drawn]
+        varies = (self.model.reshaped | (self.model.correlated & (copula is not None and copula.swept)))[drawn]
         for positions in (drawn[~varies], drawn[varies]):
             self.shared_stages = len(self._work.program)
             positions = self._draw_singles(positions)

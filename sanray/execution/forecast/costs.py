@@ -37,7 +37,7 @@ class Costs:
         self._plan = plan = task.plan
         untolerant = task._replace(goal=task.goal._replace(tolerance=None))
         size = min(batch_size(untolerant, Sizes(UNIT_SECONDS, LONGEST_UNIT_SECONDS)), task.points)
-        count = min(size, _SHARING_POINTS)
+        count = min(size, max(_SHARING_POINTS, plan.company))
         while count < size:  # quick points need company, or what a batch costs besides them would count too much
             points = grid.points_of(variant, np.arange(count))
             if count * trial(grid, task, points, first_size(task)).seconds >= budget / places / 8:

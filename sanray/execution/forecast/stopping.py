@@ -31,7 +31,8 @@ class Errors:
 
     def __init__(self, grid: Grid, variant: int, task: Task, budget: float) -> None:
         self._plan = plan = task.plan
-        affordable = budget / 16 / (plan.cost * first_size(task) + plan.point_cost)
+        alone = plan.cost * plan.company  # the points lie far apart, and may share nothing
+        affordable = budget / 16 / (alone * first_size(task) + plan.point_cost)
         count = max(min(max(affordable, _FEWEST_POINTS), _MOST_POINTS, _MOST_BYTES / plan.partial_bytes), 1)
         points = grid.points_of(variant, spread(task.points, int(count)))
         trials = growing_trials(grid, task, points, budget)
