@@ -215,6 +215,21 @@ def test_the_planned_finish_is_the_files_own_and_the_steps_show_what_it_hides(tm
     assert str(tmp_path) not in str(rows(found, "assumptions"))
 
 
+def test_a_milestone_that_is_planned_late_is_not_shown_unasked(tmp_path):
+    milestones = [task("M", 0, task_type="TT_FinMile"), task("L", 0, task_type="TT_FinMile", cstr_type="CS_ALAP")]
+    links = [link("A", "M"), link("A", "L"), link("A", "B"), link("M", "Z"), link("L", "Z"), link("B", "Z")]
+    (tmp_path / "site.xer").write_text(xer([task("A", 2), task("B", 20), *milestones, task("Z", 1)], links))
+    found = findings(tmp_path, tmp_path / "site.xer", uncertainty="pert", n=2000)
+    assert list(rows(found, "milestones", "activity")) == ["M"]
+
+
+def test_a_finished_project_has_no_forecast(tmp_path):
+    done = {"status_code": "TK_Complete", "act_start_date": "2027-02-01 08:00", "act_end_date": "2027-02-05 17:00"}
+    (tmp_path / "site.xer").write_text(xer([task("A", 0, **done)]))
+    found = findings(tmp_path, tmp_path / "site.xer", n=100)
+    assert found.answer is None and any("every activity has finished" in text for text in found.warnings)
+
+
 @pytest.mark.parametrize("name", ["depot.xer", "office.xml"])
 def test_whatever_is_critical_leaves_by_a_link_or_ends_the_project(tmp_path, name):
     found = findings(tmp_path, EXAMPLES / name, ["criticality/indicator"], uncertainty="pert", n=2000)

@@ -14,7 +14,7 @@ from sanray.network.model import Network
 from sanray.network.numbers import counted_risks, has_randomness
 from sanray.report.findings.basis import Basis
 from sanray.report.findings.catalogue import table
-from sanray.report.findings.inputs import listed
+from sanray.report.findings.inputs import family_name, listed
 from sanray.report.findings.shape import Answer, Table
 from sanray.wording import counted
 
@@ -85,7 +85,7 @@ def _blanket(basis: Basis) -> str | None:
         return None
     if name in ("pert", "triangular"):
         low, high = float(options.get("low", 0.8)), float(options.get("high", 1.5))
-        return f"a {'PERT' if name == 'pert' else name} range from {100 * low:g}% to {100 * high:g}% of itself"
+        return f"a {family_name(name)} range from {100 * low:g}% to {100 * high:g}% of itself"
     return "an exponential distribution with that mean" if name == "exponential" else None
 
 
@@ -124,7 +124,7 @@ def _of_durations(basis: Basis) -> Iterator[str]:
     left = [at for at in range(len(activities)) if plan is None or not plan.finished[at]]
     families = Counter(activities[at].distribution for at in left if durations.sd[at] > 0)
     if families:
-        kinds = ", ".join(f"{count:,} {'PERT' if name == 'pert' else name}" for name, count in families.most_common())
+        kinds = ", ".join(f"{count:,} {family_name(name)}" for name, count in families.most_common())
         yield f"Uncertain durations: {kinds}."
     if fixed := [activities[at].id for at in left if durations.sd[at] == 0 and durations.mean[at]]:
         yield f"These durations are taken as certain: {listed(fixed)}."

@@ -52,10 +52,15 @@ class Baseline:
         count = len(self._network)
         self.tasks = self._schedule.tasks[:count] if self._schedule else ()
         self.finished = np.array([task.finished for task in self.tasks] or np.zeros(count), bool)
+        self.put_off = np.zeros(count, bool)  # planned as late as possible, but simulated as early
         if self._schedule and self.tasks:
             self._days = np.array([self._schedule.calendars[task.calendar].day for task in self.tasks])
             self.durations = np.array([task.duration for task in self.tasks]) / self._days
-            self.placed = self._of_spans(planned_dates(self._schedule, forward_pass(self._schedule)))
+            early = forward_pass(self._schedule)
+            self.placed = self._of_spans(planned := planned_dates(self._schedule, early))
+            self.put_off = np.array(
+                [late.finish > soon.finish + 1 for soon, late in zip(early[:count], planned, strict=False)]
+            )
         else:
             self.durations = most_likely(model.space.reference)[:count]
             self.placed = self.simulated(self.durations)
@@ -102,8 +107,7 @@ class Baseline:
 
         starts = [(task.actual_start or span.start) if task.finished else span.start for task, span in pairs]
         finishes = times([task.actual_finish or span.finish for task, span in pairs])
-        left = finishes.moments if self.finished.all() else finishes.moments[~self.finished]
-        return Placed(times(starts), finishes, times([left.max()]))
+        return Placed(times(starts), finishes, times([finishes.moments[~self.finished].max()]))
 
     @cached_property
     def stored_finish(self) -> int | None:

@@ -83,7 +83,7 @@ class Basis:
             named = list(chosen_activities(self.network, self.request.milestones, "milestones"))
             return named, len(named)
         linked = np.array([bool(each.links) for each in self.network.activities])
-        every = np.flatnonzero(linked & self._timeless & ~self.baseline.finished)
+        every = np.flatnonzero(linked & self._timeless & ~self.baseline.finished & ~self.baseline.put_off)
         order = np.lexsort((-self.baseline.placed.finishes.times[every], -self.criticality.value[every].round(2)))
         return every[order[:_MOST_MILESTONES]].tolist(), len(every)
 

@@ -83,7 +83,7 @@ TABLES: dict[str, tuple[str, list[Column]]] = {
         + _CRITICALITY,
     ),
     "criticality": ("Criticality", _ACTIVITY + _CRITICALITY + _of(Kind.CHANCE, **_ENDS)),
-    # `path` reads a>b>(SS)c, as in the estimates. The last row may be "(other)".
+    # `path` reads a>b>c, or as in the estimates if the run has it. The last row may be "(other)".
     "paths": (
         "Paths",
         _of(Kind.TEXT, path="Path", names="Names")

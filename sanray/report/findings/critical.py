@@ -10,7 +10,6 @@ from sanray.arrays import Ints
 from sanray.figures.labels import OTHER_PATHS
 from sanray.network.graph import Graph
 from sanray.network.model import positions
-from sanray.network.paths import path_name
 from sanray.report.findings import bands
 from sanray.report.findings.bands import ROUGH_CHANCE, Band
 from sanray.report.findings.basis import P80, Basis
@@ -26,28 +25,32 @@ _NEAR = 0.01  # of the level
 
 def criticality(basis: Basis) -> Iterator[Table]:
     order = np.argsort(-basis.criticality.value, kind="stable")
-    if len(order := order[~basis.baseline.finished[order]] if basis.baseline else order):
-        note = "The share of outcomes in which an activity lies on the critical path, however sure its own duration is."
-        cells = basis.named(order) | basis.criticality.at(order).cells("criticality", ROUGH_CHANCE)
-        yield table("criticality", note, cells)
+    order = order[~basis.baseline.finished[order]] if basis.baseline else order
+    note = "The share of outcomes in which an activity lies on the critical path, however sure its own duration is."
+    yield table(
+        "criticality", note, basis.named(order) | basis.criticality.at(order).cells("criticality", ROUGH_CHANCE)
+    )
 
 
 def _routes(basis: Basis) -> tuple[Ints, np.ndarray]:
-    """The arcs that name a path, and by arc and replication whether each lies on the one that was picked."""
-    graph, picked = basis.model.graph, basis.survey.traced["picked"]
-    arcs = np.flatnonzero(((graph.activity >= 0) | (graph.kind > 0)) & picked.any(axis=1))
-    return arcs, lanes(picked[arcs], basis.survey.traced_size)
+    """Activities in their order along any path, and by replication whether each lies on the one that was picked."""
+    gates, picked = basis.model.graph.gate[: len(basis.network)], basis.survey.traced["picked"]
+    order = np.argsort(gates)
+    activities = order[picked[gates[order]].any(axis=1)]
+    return activities, lanes(picked[gates[activities]], basis.survey.traced_size)
 
 
 def _surveyed_paths(basis: Basis) -> tuple[list[str], Band]:
     """Of many paths, a quarter of the replications choose the likeliest, and the others count them without bias."""
-    arcs, taken = _routes(basis)
+    activities, taken = _routes(basis)
+    if not len(activities):
+        return [], bands.exact([])
     keys = np.ascontiguousarray(np.packbits(taken, axis=0).T)
     _, first, path = np.unique(keys.view(f"V{keys.shape[1]}")[:, 0], return_index=True, return_inverse=True)
     choosing, counting = np.split(path, [len(path) // 4]) if len(first) > _LISTED_PATHS else (path, path)
     listed = np.argsort(-np.bincount(choosing, minlength=len(first)), kind="stable")[:_LISTED_PATHS]
     counts = np.bincount(counting, minlength=len(first))[listed]
-    names = [path_name(basis.model.graph, basis.model.network.ids, arcs[taken[:, first[at]] == 1]) for at in listed]
+    names = [">".join(basis.named(activities[taken[:, first[at]] == 1])["activity"]) for at in listed]
     return [*names, OTHER_PATHS], bands.proportions([*counts, len(counting) - counts.sum()], len(counting))
 
 
@@ -59,7 +62,7 @@ def paths(basis: Basis) -> Iterator[Table]:
     else:
         names, shares = _surveyed_paths(basis)
         note += " Where paths tie, one of them counts." * bool(basis.model.tying_arcs.any())
-    order = [at for at in np.lexsort((-shares.value, np.array(names) == OTHER_PATHS)) if shares.value[at] > 0]
+    order = [at for at in np.lexsort((-shares.value, np.array(names, str) == OTHER_PATHS)) if shares.value[at] > 0]
     if not order:
         return
     members = [
@@ -116,13 +119,12 @@ def typical(basis: Basis) -> Iterator[Table]:
         return
     distance = np.abs(times - basis.p80.value[0])
     near = np.argsort(distance, kind="stable")[: max(round(2 * _NEAR * len(times)), 1)]
-    arcs, taken = _routes(basis)
+    activities, taken = _routes(basis)
     routes = taken[:, near]
     oddness = np.abs(routes - routes.mean(axis=1, keepdims=True)).sum(axis=0)
     chosen = int(near[np.argmin(oddness.round(9))])  # of several with that path, the nearest
     count, durations = len(basis.network), basis.survey.durations(chosen)
-    path = [at for at in dict.fromkeys(basis.model.graph.activity[arcs[taken[:, chosen] == 1]]) if 0 <= at < count]
-    if not path:
+    if not len(path := activities[taken[:, chosen] == 1]):
         return
     starts, finishes, _ = plan.simulated(durations[:count])
     cells = basis.named(path) | basis.dated(start=starts.at(path), finish=finishes.at(path))

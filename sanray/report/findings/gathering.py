@@ -77,6 +77,8 @@ def _basis(folder: Folder) -> Basis | None:
     study = stored_study(folder.storage)
     folder.networks = list(study.loaded.values())  # a large schedule takes a second to restore again
     network, request = Grid(study).point(0)
+    if (tasks := network.schedule.tasks[: len(network)] if network.schedule else ()) and all(t.finished for t in tasks):
+        return None  # its reader has warned that there is nothing to simulate
     return Basis(folder, pa.concat_tables(folder.pieces(folder.points)), network, request)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from sanray.analysis.check import METADATA, check_network
 from sanray.errors import InputError
 from sanray.network.durations import KNOWN_FAMILIES, OWN, Durations
-from sanray.network.numbers import NOTHING
+from sanray.network.numbers import NOTHING, Role
 from sanray.report.findings.basis import Basis
 from sanray.report.findings.catalogue import table
 from sanray.report.findings.drivers import own_days
@@ -41,14 +41,21 @@ def checks(basis: Basis) -> Iterator[Table]:
     yield table("checks", note + " The plan is scheduled at its mean durations." * (not basis.baseline.tasks), cells)
 
 
-def _described(numbers: Durations, row: int) -> str | None:
+def _described(numbers: Durations, row: int, role: int) -> str | None:
+    """Such as "PERT 15, 25, 55", "normal: mean 4, sd 1" or "110%"."""
     if row == NOTHING:
         return None
     family = KNOWN_FAMILIES[numbers.family[row]]
-    values = dict(zip(family.parameters, numbers.cells[row, OWN:], strict=False))
-    if not family.drawn:
-        return f"{values['value']:,.10g}"
-    return f"{family.name}: " + ", ".join(f"{name} {value:,.10g}" for name, value in values.items())
+    name, values = family_name(family.name), dict(zip(family.parameters, numbers.cells[row, OWN:], strict=False))
+    if not family.drawn or "mode" in values:
+        is_factor = role in (Role.FACTOR, Role.COST_FACTOR)
+        points = ", ".join(f"{100 * value:.10g}%" if is_factor else f"{value:.10g}" for value in values.values())
+        return f"{name} {points}" if family.drawn else points
+    return f"{name}: " + ", ".join(f"{parameter} {value:.10g}" for parameter, value in values.items())
+
+
+def family_name(distribution: str) -> str:
+    return "PERT" if distribution == "pert" else distribution.replace("_", " ")
 
 
 def register(basis: Basis) -> Iterator[Table]:
@@ -66,21 +73,22 @@ def register(basis: Basis) -> Iterator[Table]:
         "name": [basis.names[id_] for id_ in known.ids],
         "probability": known.chances(np.zeros((1, 0)))[0],
         "effect": list(effects),
-        "impact": [_described(numbers, row) for row in known.table.impact],
-        "cost": [_described(numbers, row) for row in known.table.charge],
+        "impact": [_described(numbers, row, known.table.role[row]) for row in known.table.impact],
+        "cost": [_described(numbers, row, known.table.role[row]) for row in known.table.charge],
         "activities": [listed(risk.activities) or ("after the finish" if risk.impact else "") for risk in risks],
     }
-    yield table("register", "The risks, as they were read.", cells)
+    yield table(
+        "register", "The risks, as they were read. Three points are the least, the most likely and the most.", cells
+    )
 
 
 def durations(basis: Basis) -> Iterator[Table]:
     plan = basis.baseline
-    if not len(left := np.flatnonzero(~plan.finished) if plan else np.arange(len(basis.network))):
-        return
+    left = np.flatnonzero(~plan.finished) if plan else np.arange(len(basis.network))
     own = basis.model.space.reference.take(left)
     cells = {
         **basis.named(left),
-        "distribution": [basis.network.activities[at].distribution for at in left],
+        "distribution": [family_name(basis.network.activities[at].distribution) for at in left],
         **({"planned": plan.durations[left]} if plan else {}),
         "least": own.low,
         "most": own.high,
