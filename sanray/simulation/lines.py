@@ -5,7 +5,7 @@ import numpy as np
 from sanray.arrays import Floats, Ints
 from sanray.kernels.laws.curves import Sums
 from sanray.kernels.passes.cpm import forward
-from sanray.kernels.passes.two_paths import Split, TwoPaths, choose_between, mark_both, measure_both
+from sanray.kernels.passes.two_paths import Reach, Split, TwoPaths, choose_between, mark_both, measure_both
 from sanray.kernels.simd.lanes import WIDTH
 from sanray.kernels.simd.program import Program, Slot, aligned, call, new_rows
 from sanray.kernels.tallies.by_point import (
@@ -17,8 +17,24 @@ from sanray.kernels.tallies.by_point import (
     list_takers,
     tally_by_point,
 )
+from sanray.model.model import Model
 from sanray.simulation.rows import ROW_BYTES, indices, new_masks
 from sanray.simulation.workspace import Workspace
+
+
+def _reach(model: Model, activity: int, arc: int) -> Reach:
+    lag, sign = model.sign * model.graph.lag[arc], model.sign * model.graph.sign[arc]
+    if not sign:  # it has been pruned
+        return Reach(lag, 0.0, lag, 0.0)
+    if model.reshaped[activity] or model.struck[activity]:  # its draw differs between points too
+        least, most = sorted(lag + sign * bound[activity] for bound in (model.lowest, model.highest))
+        return Reach(least, 0.0, most, 0.0)
+
+    def bound(side: float) -> tuple[float, float]:
+        location, scale = model.space.greatest(lambda d: side * sign * np.stack(d.standard[:2], axis=1))[activity]
+        return lag + side * location, side * scale
+
+    return Reach(*bound(-1.0), *bound(1.0))
 
 
 class LineStages:
@@ -35,6 +51,7 @@ class LineStages:
         early, onward, ends = new_rows(graph.nodes), new_rows(graph.nodes, -np.inf), self._in_slab(2 * ROW_BYTES)
         onward[graph.head[self.arc]] = 0.0
         self._split = Split(arcs._replace(affine=work.draws.affine(np.array([self.arc]))), self.arc, early, onward)
+        self._bounds = ends, _reach(work.model, activity, self.arc)
         self.before.add(forward, self._split.cut, early)
         self.before.add(measure_both, self._split, ends)
 
@@ -58,7 +75,9 @@ class LineStages:
         model = self._work.model
         if self._paths is None:
             self._paths = TwoPaths(self._in_slab(2 * model.graph.arcs), self._in_slab(2 * model.graph.arcs))
-            self.before.add(mark_both, self._split, model.slack, new_masks(model.graph.nodes), self._paths)
+            self.before.add(
+                mark_both, self._split, *self._bounds, model.slack, new_masks(model.graph.nodes), self._paths
+            )
             self.after.add(list_takers, self.taken, self._takers)
         depth = OF_HITS if slopes is None else OF_SLOPES
         rows = new_rows(len(arcs) * (self._takers.bands + 1) * depth)

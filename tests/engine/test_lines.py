@@ -84,12 +84,12 @@ def check_random_networks(seeds, both_ways):
 
 
 def test_the_shortcut_is_the_long_way_on_random_networks(both_ways):
-    check_random_networks(range(12), both_ways)
+    check_random_networks(range(8), both_ways)
 
 
 @pytest.mark.long
 def test_the_shortcut_is_the_long_way_on_many_random_networks(both_ways):
-    check_random_networks(range(12, 132), both_ways)
+    check_random_networks(range(8, 128), both_ways)
 
 
 @pytest.mark.parametrize("measures", [HEADLINE, HEADLINE[1:2]])

@@ -3,9 +3,9 @@
 from math import inf
 from typing import NamedTuple
 
-from sanray.kernels.passes.cpm import ALL_LANES, Arcs, Slack, arrival, least_tied, length, sink
+from sanray.kernels.passes.cpm import ALL_LANES, Arcs, Slack, arrival, drawn, least_tied, length, sink
 from sanray.kernels.simd.compiler import kernel
-from sanray.kernels.simd.lanes import maximum, spread, to_bits
+from sanray.kernels.simd.lanes import fma, maximum, minimum, spread, to_bits
 from sanray.kernels.simd.spans import Counts, Masks, Rows
 
 
@@ -16,8 +16,20 @@ class Split(NamedTuple):
     onward: Rows  # the longest way from the arc's head to each node: 0 there, and −∞ before it
 
 
+class Reach(NamedTuple):
+    """Bounds, over the whole sweep, on the offset and the factor that turn the arc's draw into its length."""
+
+    least_offset: float
+    least_factor: float
+    most_offset: float
+    most_factor: float
+
+
 class TwoPaths(NamedTuple):
-    """By arc, the lanes in which it lies on such a path, tied ones included."""
+    """By arc, the lanes in which it lies on such a path, tied ones included.
+
+    Where one of the two is the longer at every point of the sweep, it stands for both.
+    """
 
     avoiding: Masks
     through: Masks
@@ -36,8 +48,8 @@ def measure_both(split: Split, ends: Rows) -> None:
 
 
 @kernel
-def _mark_between(arcs: Arcs, times: Rows, slack: Slack, first: int, last: int, reached: Masks, marks: Masks) -> None:
-    reached[last] = to_bits(times[last] > -inf)
+def _mark_back(arcs: Arcs, times: Rows, slack: Slack, first: int, last: int, reached: Masks, marks: Masks) -> None:
+    """In the lanes that have `reached` the last node."""
     for node in range(last, first, -1):
         lanes = reached[node]
         if lanes:
@@ -49,14 +61,25 @@ def _mark_between(arcs: Arcs, times: Rows, slack: Slack, first: int, last: int, 
 
 
 @kernel
-def mark_both(split: Split, slack: Slack, reached: Masks, paths: TwoPaths) -> None:
+def mark_both(split: Split, ends: Rows, reach: Reach, slack: Slack, reached: Masks, paths: TwoPaths) -> None:
     cut, arc, early, onward = split
+    z, (avoiding, through) = drawn(cut, arc), paths
+    least = minimum(fma(z, reach.least_factor, reach.least_offset), fma(z, reach.most_factor, reach.least_offset))
+    most = maximum(fma(z, reach.least_factor, reach.most_offset), fma(z, reach.most_factor, reach.most_offset))
+    always, ever = to_bits(ends[1] + least >= ends[0]), to_bits(ends[1] + most >= ends[0])
     for other in range(len(cut.tail)):
-        paths.avoiding[other] = paths.through[other] = 0
-    _mark_between(cut, early, slack, 0, sink(cut), reached, paths.avoiding)
-    _mark_between(cut, onward, slack, cut.head[arc], sink(cut), reached, paths.through)
-    _mark_between(cut, early, slack, 0, cut.tail[arc], reached, paths.through)
-    paths.through[arc] = ALL_LANES
+        avoiding[other] = through[other] = 0
+    reached[sink(cut)] = ALL_LANES ^ always
+    _mark_back(cut, early, slack, 0, sink(cut), reached, avoiding)
+    reached[sink(cut)] = through[arc] = ever
+    _mark_back(cut, onward, slack, cut.head[arc], sink(cut), reached, through)
+    reached[cut.tail[arc]] = ever
+    _mark_back(cut, early, slack, 0, cut.tail[arc], reached, through)
+    for other in range(len(cut.tail)):
+        avoiding[other], through[other] = (
+            avoiding[other] | (through[other] & always),
+            through[other] | (avoiding[other] & ~ever),
+        )
 
 
 @kernel
