@@ -52,7 +52,7 @@ def _lines(findings: Findings, answer: Answer) -> Iterator[str]:
     def finish(value: Value) -> str:
         return f"{value.date:%Y-%m-%d}" if value.date else span(value)
 
-    rows = {}
+    rows: dict[str, str] = {}
     if answer.planned and answer.chance:
         rows |= {"Planned finish": finish(answer.planned), "Chance of meeting it": _percent(answer.chance.value)}
     rows |= {"P50": finish(answer.p50), "P80": finish(answer.p80)}

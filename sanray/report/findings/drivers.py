@@ -92,7 +92,7 @@ class Drivers:
             ("risk", self._risk_ids, self._of_risks),
             ("activity", activities, self._of_activities),
         ):
-            for at in np.flatnonzero(effects.value > self._negligible):
+            for at in np.flatnonzero(effects.value > self._negligible).tolist():
                 effect = effects.single(at, self._basis.allowed_among(effects))
                 found.append(Driver(kind, ids[at], self._basis.names[ids[at]] or ids[at], effect))
         return tuple(sorted(found, key=lambda driver: -driver.effect.value)[:3])

@@ -1,11 +1,13 @@
 """From a result folder to its findings."""
 
+import contextlib
 from collections.abc import Iterable
 
 import numpy as np
 import pyarrow as pa
 
 from sanray.calendars.dates import datetime_of
+from sanray.errors import InputError
 from sanray.execution import stored_study
 from sanray.execution.grid import Grid
 from sanray.figures.axes import file_name
@@ -33,11 +35,14 @@ def findings_of(folder: Folder) -> Findings:
     tables: dict[str, Table] = {}
     warnings = list(assumptions.warnings_of_run(folder))
     if basis:
-        tables |= _by_key(table for part in _PARTS for table in part(basis))
+        parts = [part(basis) for part in _PARTS]
         drivers = None
         if plan := basis.baseline:
             drivers = Drivers(basis, plan)
-            tables |= _by_key([*drivers.risks(), *steps(basis, plan, drivers), *drivers.uncertainty()])
+            parts += [drivers.risks(), steps(basis, plan, drivers), drivers.uncertainty()]
+        for part in parts:
+            with contextlib.suppress(InputError):  # dates may run past the calendars, and the checks know no `params`
+                tables |= _by_key(part)
         if drivers and drivers.leave_out_risks:
             warnings.append(
                 f"The drivers leave out the risks: with more than {MOST_SURVEYED_RISKS}, the run must measure "

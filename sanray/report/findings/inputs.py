@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from sanray.analysis.check import METADATA, check_network
-from sanray.errors import InputError
 from sanray.network.durations import KNOWN_FAMILIES, OWN, Durations
 from sanray.network.numbers import NOTHING, Role
 from sanray.report.findings.basis import Basis
@@ -25,10 +24,7 @@ def listed(ids: Sequence[str]) -> str:
 def checks(basis: Basis) -> Iterator[Table]:
     if basis.baseline is None:
         return
-    try:
-        found = json.loads(check_network(basis.network).schema.metadata[METADATA])["checks"]
-    except InputError:  # a table's durations may reach past any calendar, or need `params`
-        return
+    found = json.loads(check_network(basis.network).schema.metadata[METADATA])["checks"]
     cells = {
         "number": [check["number"] for check in found],
         "check": [check["name"][0].upper() + check["name"][1:] for check in found],
