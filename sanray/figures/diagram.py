@@ -24,6 +24,7 @@ class Diagram(NamedTuple):
     weights: list[float] | None  # each edge's own criticality, where that is known
     depth: list[int]
     hottest: float  # the criticality at the top of the colour scale
+    passed: frozenset[str] = frozenset()  # the ids of activities that an edge passes through, unseen
 
     @property
     def chances(self) -> Floats:

@@ -17,9 +17,11 @@ from sanray.figures.canvas import HEAT, INK, MUTED, WIDTH, Chart, fitted, inches
 from sanray.figures.diagram import Diagram
 from sanray.figures.layers import arrange
 from sanray.figures.run import Run
+from sanray.figures.skeleton import skeletons
 
 _MOST_ACTIVITIES, _LONGEST_ROUTE, _MOST_EDGES = 80, 28, 170
 _WIDEST, _TALLEST = 10.5, 26.0  # inches
+_ONE_PAGE = 13.5
 _SIZE, _LINE = 7.5, 0.135  # of text, in points and in inches
 _NAME_ROOM = 1.4
 _EDGE = "#8793a0"
@@ -77,6 +79,11 @@ def _wrapped(name: str) -> list[str]:
 def most_critical_part(whole: Diagram, names: Mapping[str, str]) -> Placed:
     if len(whole.ids) <= _MOST_ACTIVITIES and len(whole.edges) <= _MOST_EDGES and (placed := Placed(whole, names)).fits:
         return placed
+    if whole.weights:
+        for skeleton in skeletons(whole):
+            if (placed := Placed(skeleton, names)).fits and placed.extent[1] <= _ONE_PAGE:
+                break
+        return placed
     groups = whole.by_importance(_MOST_ACTIVITIES, _LONGEST_ROUTE)
     candidates = sorted(activity for group in groups for activity in group)
     largest = whole.part(candidates)
@@ -109,9 +116,14 @@ def network_chart(run: Run, whole: Diagram, placed: Placed) -> Chart:
         panel.text(x, y + 0.037, event, size=_SIZE, ha="center", color=MUTED)
     colour_key(figure, panel, whole.hottest)
     if len(diagram.ids) < len(whole.ids):
-        drawn = set(diagram.ids)
+        drawn = diagram.passed.union(diagram.ids)
         rest = whole.chances[[id_ not in drawn for id_ in whole.ids]]
-        chart.scope.append(f"{len(drawn)} of {len(whole.ids):,} activities, and the links among them.")
+        links = "their critical links" if diagram.weights is not None else "the links among them"
+        chart.scope.append(f"{len(diagram.ids)} of {len(whole.ids):,} activities, and {links}.")
+        if diagram.passed:
+            chart.scope.append(
+                "A link marked 'via 5' passes through five more activities, and is as heavy as its lightest step."
+            )
         if measured := np.isfinite(rest).sum():
             others = "the others" if measured == len(rest) else "the others that were measured"
             chart.scope.append(f"The highest criticality among {others} is {labels.percent(np.nanmax(rest))}.")
@@ -201,9 +213,10 @@ def _draw_edges(panel: Axes, placed: Placed) -> None:
         codes = [Path.MOVETO, *[Path.LINETO, Path.CURVE4, Path.CURVE4, Path.CURVE4] * (len(route) - 1), Path.LINETO]
         ends = min(heat[end] for end in (tail, head) if end < len(heat))
         weight = min(diagram.weights[at] / diagram.hottest, 1.0) if diagram.weights else ends
+        tip = f"head_length={3.2 + 0.8 * weight:.2f},head_width={1.6 + 0.9 * weight:.2f}"
         arrow = FancyArrowPatch(
             path=Path(np.array(points), codes),
-            arrowstyle="-" if diagram.events and head < tail else "-|>,head_length=3.2,head_width=1.6",
+            arrowstyle="-" if diagram.events and head < tail else f"-|>,{tip}",
             color=_LINKS(float(weight) ** 0.5),
             linewidth=0.6 + 2.2 * weight,
             zorder=1 + weight,

@@ -78,7 +78,7 @@ def _contents(folder: "Folder", findings: "Findings | None", name: str) -> bytes
     from sanray.figures.run import Run
     from sanray.report.page import page
 
-    return page(Run(folder, {}, None), folder).encode()
+    return page(Run(folder, {}, None), folder, findings or gather(folder)).encode()
 
 
 def _target(path: str | os.PathLike[str]) -> tuple[Storage, str]:

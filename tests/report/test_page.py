@@ -45,14 +45,16 @@ def sweep(tmp_path_factory):
     return out
 
 
-def test_one_point_has_its_five_figures(page):
-    assert page.sections[:5] == ["completion", "criticality", "quantile_gradient", "path_criticality", "network"]
-    assert [tag for tag, _ in page.elements].count("svg") == 5
+def test_one_point_has_its_findings_and_then_its_other_measures(page):
+    findings = ["completion", "gantt", "uncertainty", "criticality", "paths", "network", "typical"]
+    assert page.sections == [*findings, "quantile_gradient", "checks", "assumptions", "run"]
     assert "incomplete" not in page.text()
 
 
 def test_the_page_needs_nothing_else(point, page):
-    assert not {tag for tag, _ in page.elements} & {"script", "link", "img", "iframe", "object"}
+    tags = [tag for tag, _ in page.elements]
+    assert not set(tags) & {"img", "iframe", "object"} and tags.count("script") == 1
+    assert not any("src" in attributes for _, attributes in page.elements)
     ids = [attributes["id"] for _, attributes in page.elements if "id" in attributes]
     assert len(ids) == len(set(ids))
     for _, attributes in page.elements:
@@ -62,22 +64,29 @@ def test_the_page_needs_nothing_else(point, page):
     assert "://" not in source and str(point) not in source
 
 
-@pytest.mark.parametrize("section", ["criticality", "quantile_gradient", "path_criticality", "network"])
+@pytest.mark.parametrize("section", ["gantt", "criticality", "quantile_gradient", "network"])
 def test_ids_and_names_appear_as_typed_in_figures(page, section):
-    assert all(text in page.text(section, "text") for text in [*ODD_IDS, *NAMES[:-1], r"bell\x07"])
+    assert all(text in page.text(section) for text in [*ODD_IDS, *NAMES[:-1], r"bell\x07"])
 
 
 def test_tables_hold_the_runs_numbers_with_names_beside_ids(point, page):
     for row in sanray.read(point).to_pylist():
         if row["measure"] == "criticality":
-            _, name, _, estimate, *_ = next(cells for cells in page.rows if cells[:1] == [row["activity"]])
+            _, name, _, estimate, *_ = [cells for cells in page.rows if cells[:1] == [row["activity"]]][-1]
             assert name == NAMES[ODD_IDS.index(row["activity"])].replace("\x07", r"\x07")
             assert float(estimate) == pytest.approx(row["estimate"], abs=row["stderr"] / 10)
 
 
-def test_the_page_names_the_keys_that_add_the_rest(page):
-    keys = page.text("more", "code").split()
-    assert {"levels=range(0.01,1,0.01)", "tail", "density"} <= set(keys) and not set(keys) & set(MEASURES)
+def test_a_folder_of_three_quantiles_plots_its_whole_curve(point):
+    times, chances = curve(sanray.plot(point, "completion").axes[-1])
+    asked = {row["level"]: row["estimate"] for row in sanray.read(point).to_pylist() if row["measure"] == "quantile"}
+    assert len(times) > 200 and times == sorted(times) and times[chances.index(0.8)] == asked[0.8]
+    assert len(sanray.plot(point, "completion", where={"level": 0.8}).axes) == 1
+
+
+def test_a_sweep_names_the_keys_that_add_the_rest(sweep):
+    keys = Page(write_report(sweep)).text("run", "code").split()
+    assert {"quantile", "tail", "density"} <= set(keys) and "mean" not in keys
 
 
 def test_a_folder_with_its_page_is_still_the_same_run(point, page):
@@ -94,7 +103,7 @@ def test_a_sweep_is_read_across_its_files(sweep):
 
 
 def test_a_large_sweep_is_summed_up_by_its_range(sweep, tmp_path, monkeypatch):
-    monkeypatch.setattr("sanray.report.tables.MOST_ROWS", 5)
+    monkeypatch.setattr("sanray.report.page.estimates.MOST_ROWS", 5)
     means = [row["estimate"] for row in sanray.read(sweep).to_pylist()]
     (cells,) = [cells for cells in Page(write_report(sweep, tmp_path)).rows if "sample" in cells]
     assert [float(cell) for cell in cells[1:3]] == pytest.approx([min(means), max(means)], abs=0.01)

@@ -148,12 +148,12 @@ def test_the_page_of_a_register(tmp_path):
         table = sanray.estimate(register(), measures, times=12, costs=19, n=4000, cluster="inline", out=tmp_path)
     assert sanray.read(tmp_path).equals(table)
     page = Page(write_report(tmp_path))
-    assert page.sections[:4] == ["completion", "cost", "joint_confidence", "mean_effect"]
-    assert [cells[:4] for cells in page.rows if cells[:1] == ["flood"]] == [["flood", NAME, "switch", "2"]]
+    assert {"completion", "risks", "steps", "cost", "joint", "mean_effect"} <= set(page.sections)
+    assert ["flood", NAME, "switch", "2"] in [cells[:4] for cells in page.rows]
     assert "img" not in [tag for tag, _ in page.elements]
     for phrase in ("2 risks", "Mean cost", "Dearer than 19", "By 12, within 19"):
-        assert phrase in page.text(None)
-    assert "Nothing in" not in page.text() and "quantile_step" in page.text("more")
+        assert phrase in page.text()
+    assert "Nothing in" not in page.text()
 
 
 def test_a_random_cost_is_something_random():

@@ -83,4 +83,5 @@ def test_the_record_and_the_report_keep_every_warning(tmp_path):
     assert read_run(tmp_path)["warnings"] == [*network.warnings, *given] and len(given) == 2
     assert warned(lambda: undisturbed(stored_study(tmp_path))) == read_run(tmp_path)["warnings"]
     page = write_report(tmp_path).read_text(encoding="utf-8")
+    page = page.partition("</header>")[0]  # the assumptions list them again
     assert "The column &lt;Calendar&gt; is not used." in page and page.count("reached the cap") == 1

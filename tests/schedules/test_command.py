@@ -44,7 +44,7 @@ def test_a_run_answers_in_dates_and_its_report_shows_them(command, tmp_path):
     assert sanray.read("again").equals(table := sanray.read("out"))
     command("report", "out")
     page = (tmp_path / "out/report.html").read_text()
-    assert "Later than 2027-06-10" in page and "Milestones" in page and "Deadlines" in page
+    assert "Later than 10 Jun 2027" in page and "Milestones" in page and "Deadlines" in page
     assert sanray.plot(table, "completion").axes[-1].get_xticklabels()[0].get_text().startswith("2027-0")
 
 

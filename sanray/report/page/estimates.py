@@ -1,6 +1,6 @@
-"""The numbers behind the figures."""
+"""The run's own estimates, with their errors and methods."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -8,11 +8,13 @@ import pyarrow.compute as pc
 
 from sanray.calendars.wording import when
 from sanray.figures import labels
+from sanray.figures.axes import Column
 from sanray.figures.completion import OF_COMPLETION, OF_COST
 from sanray.figures.ranking import ranked
 from sanray.figures.run import Row, Run, among
 from sanray.figures.slices import most_moved
-from sanray.report.markup import Html, joined, tag
+from sanray.report.page.markup import Html, Valued, valued
+from sanray.report.page.tables import folded
 from sanray.wording import counted
 
 MOST_ROWS = 1000
@@ -25,24 +27,8 @@ _CLASSES = dict.fromkeys(_NUMBERS, "number") | dict.fromkeys(("Name", "Path", "V
 Cells = dict[str, list[str]]
 
 
-def table(columns: Mapping[str, Sequence[str]], doubtful: Collection[int] = ()) -> Html:
-    """A column with nothing in it is left out."""
-    kept = {heading: cells for heading, cells in columns.items() if any(cells)}
-    looks = [{"class_": _CLASSES[heading]} if heading in _CLASSES else {} for heading in kept]
-    head = tag("tr", *(tag("th", heading, **look) for heading, look in zip(kept, looks, strict=True)))
-    lines = (
-        tag(
-            "tr",
-            *(tag("td", cell, **look) for cell, look in zip(cells, looks, strict=True)),
-            **({"class_": "doubtful"} if at in doubtful else {}),
-        )
-        for at, cells in enumerate(zip(*kept.values(), strict=True))
-    )
-    return tag("table", tag("thead", head), tag("tbody", *lines))
-
-
-def numbers_of(run: Run, measures: Sequence[str]) -> Html:
-    """Every row if they are few enough; of a large sweep, each estimate's range."""
+def numbers_of(run: Run, measures: Sequence[str], title: str = "") -> Html:
+    """Every row if they are few enough; of a large sweep, each estimate's range. With a `title` it stays folded."""
     ranges = run.ranges.filter(among(run.ranges["measure"], measures))
     if run.axes and ranges.num_rows * len(run.points) > MOST_ROWS:
         return _ranges(run, ranges)
@@ -54,7 +40,7 @@ def numbers_of(run: Run, measures: Sequence[str]) -> Html:
         shown = ranked(rows.filter(pc.invert(is_other))).slice(0, MOST_ROWS).to_pylist()
         shown += rows.filter(is_other).to_pylist()
     points = np.searchsorted(run.points, [row["point"] for row in shown])
-    cells: Cells = {f"{c.label} ": [c.text(point) for point in points] for c in run.columns if len(c.values) > 1}
+    cells: Cells = {f"{c.label} ": [_setting(c, point) for point in points] for c in run.columns if len(c.values) > 1}
     cells |= _subjects(run, shown, len(measures) > 1)
     cells |= {
         "Date": [when(row.get("date")) if row["measure"] == "quantile" else "" for row in shown],
@@ -67,12 +53,16 @@ def numbers_of(run: Run, measures: Sequence[str]) -> Html:
     if len(set(cells["Method"])) == 1 and not any(column.name == "sampler" for column in run.columns):
         del cells["Variance"]  # it serves to compare methods
     order = "first" if run.axes or measures[0] in _IN_ORDER else "largest"
-    return _folded(cells, rows.num_rows, "Table", order)
+    return _folded(cells, rows.num_rows, title or "Table", order, 0 if title else _OPEN_ROWS)
+
+
+def _setting(column: Column, point: int) -> str:
+    return valued(column.text(point), column.values[column.codes[point]]) if column.numeric else column.text(point)
 
 
 def interval(row: Row) -> str:
     if row.get("date_low") and row.get("date_high"):
-        return f"{row['date_low']:%Y-%m-%d} to {row['date_high']:%Y-%m-%d}"
+        return valued(f"{row['date_low']:%Y-%m-%d} to {row['date_high']:%Y-%m-%d}", row["ci_low"])
     return f"{labels.number(row, 'ci_low')} to {labels.number(row, 'ci_high')}"
 
 
@@ -85,7 +75,7 @@ def _ranges(run: Run, ranges: pa.Table) -> Html:
         cells[heading] = [labels.written(row[key], row["widest"] and row["widest"] / 4) for row in shown]
     cells["Widest interval"] = [labels.written(row["widest"], row["widest"]) for row in shown]
     cells["Note"] = [f"unreliable at {counted(row['unreliable'], 'point')}" * bool(row["unreliable"]) for row in shown]
-    return _folded(cells, ranges.num_rows, "Range over all points", "first")
+    return _folded(cells, ranges.num_rows, "Range over all points", "first", _OPEN_ROWS)
 
 
 def _subjects(run: Run, rows: Sequence[Row], several: bool) -> Cells:
@@ -102,9 +92,7 @@ def _subjects(run: Run, rows: Sequence[Row], several: bool) -> Cells:
     }
 
 
-def _folded(cells: Cells, total: int, title: str, order: str) -> Html:
-    count, doubtful = len(cells["Method"]), {at for at, note in enumerate(cells["Note"]) if note == "unreliable"}
-    size = counted(total, "row") if count == total else f"the {order} {count:,} of {total:,} rows"
-    summary = joined([f"{title}: {size}", f", {len(doubtful):,} marked unreliable" * bool(doubtful)])
-    body = tag("div", table(cells, doubtful), class_="scrolls")
-    return tag("details", tag("summary", summary), body, **({"open": ""} if count <= _OPEN_ROWS else {}))
+def _folded(cells: Cells, total: int, title: str, order: str, open_up_to: int) -> Html:
+    doubtful = {at for at, note in enumerate(cells["Note"]) if note == "unreliable"}
+    swept = {heading: "number" for heading, texts in cells.items() if texts and isinstance(texts[0], Valued)}
+    return folded(title, cells, _CLASSES | swept, doubtful, total, order, open_up_to=open_up_to)

@@ -1,6 +1,5 @@
-"""What the page says about the run itself: its name, its state, its settings, and what it did not measure."""
+"""What the page says about the run itself: its size, its settings, and what it did not measure."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -9,18 +8,15 @@ import pyarrow.compute as pc
 from sanray.estimators import MEASURES
 from sanray.execution.study import TABLE_KEYS
 from sanray.figures.axes import FILE_KEYS, Column, as_text, file_name
-from sanray.figures.completion import FINE_LEVELS
 from sanray.figures.run import Run
 from sanray.figures.sources import Folder
 from sanray.network.model import Network
-from sanray.network.numbers import has_randomness, risks_of
-from sanray.report.markup import Html, tag
-from sanray.report.tables import table
+from sanray.network.numbers import counted_risks, risks_of
+from sanray.report.page.markup import Html, tag
+from sanray.report.page.tables import table
 from sanray.wording import counted
 
 _MOST_LISTED = 8
-_MOST_WARNINGS = 20
-_SAID_ABOVE = re.compile(r"reached the cap `n`|^Nothing in .* is random\.")
 _ADDITIONS = {
     "mean": ("The mean", ""),
     "quantile": ("P50 and P80", ""),
@@ -43,15 +39,10 @@ _WITH_COSTS = {
 }
 
 
-def title(folder: Folder) -> str:
-    names = list(dict.fromkeys(file_name(stored["source"]) for stored in folder.record["networks"]))
-    return ", ".join(names) if len(names) <= 3 else counted(len(names), "network")
-
-
 def subtitle(run: Run, folder: Folder) -> str:
     sizes = [len(stored["activities"]) for stored in folder.record["networks"]]
     facts = [_between(min(sizes), max(sizes), "activity")]
-    if any(risks := [len(risks_of(network)) for network in folder.networks]):
+    if any(risks := [len(counted_risks(network)) for network in folder.networks]):
         facts.append(_between(min(risks), max(risks), "risk"))
     if any(network.correlation for network in folder.networks):
         facts.append("correlated durations")
@@ -67,31 +58,13 @@ def _between(least: int, most: int, noun: str) -> str:
     return counted(most, noun) if least == most else f"{least:,} to {counted(most, noun)}"
 
 
-def cautions(run: Run, folder: Folder) -> Iterator[Html]:
-    if folder.shortfall:
-        rest = f" {folder.shortfall}. Unless it is still running, the same command finishes it."
-        yield tag("p", tag("strong", "This run is incomplete:"), rest, class_="caution")
-    if capped := folder.record.get("capped_count"):
-        rest = f" {counted(capped, 'point')} reached the cap n first. A larger n extends the run."
-        yield tag("p", tag("strong", "The tolerance was not met:"), rest, class_="caution")
-    if not any(map(has_randomness, folder.networks)):
-        rest = " uncertainty=pert turns single durations into distributions."
-        yield tag("p", tag("strong", "Nothing in this network is random."), rest, class_="caution")
-    others = [text for text in folder.record.get("warnings", ()) if not _SAID_ABOVE.search(text)]
-    for text in others[:_MOST_WARNINGS]:
-        yield tag("p", tag("strong", "Warning:"), f" {text}", class_="caution")
-    if left_out := len(others[_MOST_WARNINGS:]):
-        yield tag("p", f"run.json holds {counted(left_out, 'more warning')}.", class_="caution")
-
-
-def reliability(run: Run) -> str:
-    doubtful = pc.sum(run.ranges["unreliable"]).as_py() or 0
-    text = "Intervals cover the error of the simulation, not that of the durations put into it."
-    if doubtful:
+def reliability(run: Run, folder: Folder) -> str:
+    text = f"Made with sanray {folder.record['versions'].get('sanray', '')}. "
+    text += "Intervals cover the error of the simulation, not that of the durations put into it."
+    if doubtful := pc.sum(run.ranges["unreliable"]).as_py():
         text += (
-            f" Marked as unreliable: {counted(doubtful, 'estimate')}. Too few replications contributed to them, as for"
-            " an activity that is hardly ever or nearly always critical, so their intervals are only a guide."
-            " A larger n helps."
+            f" Marked as unreliable: {counted(doubtful, 'estimate')}. Too few replications contributed to them, and"
+            " their intervals are wide enough to matter. A larger n helps."
         )
     return text
 
@@ -106,8 +79,6 @@ def additions(run: Run, folder: Folder) -> Html:
         for measure, (shows, needs) in possible.items()
         if measure not in asked
     ]
-    if not run.axes and ("quantile" not in asked or len(config["levels"]) < 12):
-        found.insert(0, ("The whole curve of the finish", [tag("code", FINE_LEVELS)]))
     if list(config["activities"]) != ["*"]:
         found.append(("Every activity", [tag("code", "activities=*")]))
     if run.axes:
@@ -116,7 +87,9 @@ def additions(run: Run, folder: Folder) -> Html:
         )
     else:
         found.append(("Curves over a parameter", [tag("code", "params.ID.stretch=range(0.5,2,0.1)")]))
-    return table({"To see": [shows for shows, _ in found], "Use": [tag("span", *how) for _, how in found]})
+    return table(
+        {"To see": [shows for shows, _ in found], "Use": [tag("span", *how) for _, how in found]}, {}, sortable=False
+    )
 
 
 def _has_costs(network: Network) -> bool:
@@ -136,7 +109,7 @@ def settings(run: Run, folder: Folder) -> Html:
     found = {key: _swept(column) for key, column in zip(swept, run.columns, strict=True)}
     found |= {key: _shown(value) for key, value in _flat(config, "") if key not in swept and value not in (None, [])}
     found["versions"] = ", ".join(f"{name} {version}" for name, version in folder.record["versions"].items())
-    return table({"Key": list(found), "Value": list(found.values())})
+    return table({"Key": list(found), "Value": list(found.values())}, {"Value": "long"}, sortable=False)
 
 
 def _flat(group: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
