@@ -1,26 +1,27 @@
 """Time sanray beside its peers and against itself, on one core, and print ratios.
 
-    python -m benchmarks [PART ...] [--data FOLDER] [--quick]
+    python -m benchmarks [PART ...] [--data FOLDER] [--release CHECKOUT] [--quick]
 
-The parts are numpy, peers, pert, calendars, costs, sweeps, growth, start, avx2 and methods; all run if none is named.
-Use an idle machine. `pert` needs PSPLIB's j1201_1.sm and RanGen's RG300_1.rcp somewhere under FOLDER, and `calendars`
-the Primavera file hotel.xer.gz.
+All parts run if none is named. Use an idle machine. `pert` and `precision` need PSPLIB's j1201_1.sm and RanGen's
+RG300_1.rcp somewhere under FOLDER, and `calendars` the Primavera file hotel.xer.gz. `release` needs a checkout of an
+earlier version.
 """
 
 import argparse
-import os
 import platform
 import sys
 import warnings
 from pathlib import Path
 
 from benchmarks import against_peers, calendars, methods, own_costs, start_up
-from benchmarks.timing import Settings
+from benchmarks.timing import Settings, on_one_cpu
 
 PARTS = {
-    "numpy": against_peers.numpy,
-    "peers": against_peers.others,
+    "arcs": against_peers.arcs,
+    "release": against_peers.release,
     "pert": against_peers.pert,
+    "precision": against_peers.precision,
+    "peers": against_peers.others,
     "calendars": calendars.calendars,
     "costs": own_costs.costs,
     "sweeps": own_costs.sweeps,
@@ -31,22 +32,22 @@ PARTS = {
 }
 
 
+@on_one_cpu()
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("parts", nargs="*", metavar="PART")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
     parser.add_argument("--data", type=Path, metavar="FOLDER")
+    parser.add_argument("--release", type=Path, metavar="CHECKOUT")
     parser.add_argument("--quick", action="store_true", help="a twentieth of the work, to see that it runs")
     arguments = parser.parse_args()
     if unknown := [part for part in arguments.parts if part not in PARTS]:
         parser.error(f"there is no part {unknown[0]}")
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})  # the peers inherit it
     warnings.simplefilter("ignore")
     sys.stdout.reconfigure(line_buffering=True)
     print(f"{platform.platform()}, Python {platform.python_version()}")
     for part in arguments.parts or PARTS:
         print(f"\n== {part}: {PARTS[part].__doc__}")
-        PARTS[part](Settings(0.05 if arguments.quick else 1.0, arguments.data))
+        PARTS[part](Settings(0.05 if arguments.quick else 1.0, arguments.data, arguments.release))
 
 
 if __name__ == "__main__":

@@ -14,11 +14,13 @@ from tests.estimators.building import METHODS, arc, exponential, network, normal
 from tests.estimators.networks import BUILDERS, CASES, race
 
 N = 1000  # ends in a short group of lanes
+FAST_FAMILIES = ("exponential", "normal", "lognormal", "triangular", "pert", "gamma")  # the last in double precision
 
 
 def _every_method():
     variants = [
         *(("race", family, "longest", "mc") for family in FAMILIES),
+        *(("race", family, "longest", "fast") for family in FAST_FAMILIES),
         *((name, "pert", sense, "mc") for name, sense in CASES),
         *(("race", "gamma", "longest", sampler) for sampler in ("sobol", "halton")),
     ]
@@ -34,6 +36,7 @@ def _runs():
     estimate = partial(rows_of, n=N, cluster=ONE_CORE)
     arcs = sanray.load(exponential_arcs(1000))
     yield "1,000 arcs", partial(estimate, arcs, **HEADLINE, n=20_000)  # enough draws to reach the far tails
+    yield "1,000 arcs, fast", partial(estimate, arcs, **HEADLINE, n=20_000, sampler="fast")
     yield "1,000 arcs, thresholds", partial(estimate, arcs, ["criticality/threshold", "criticality/conditional"])
     yield "example", partial(estimate, EXAMPLE, None)
     yield "example, tolerance", partial(estimate, EXAMPLE, ["criticality"], n=100_000, tolerance=0.005)

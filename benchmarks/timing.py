@@ -1,5 +1,7 @@
 """What the benchmarks share: their networks, and timing through the public API."""
 
+import contextlib
+import os
 import random
 import time
 from pathlib import Path
@@ -15,6 +17,7 @@ EXAMPLE = Path(__file__).parents[1] / "examples" / "plan.csv"
 class Settings(NamedTuple):
     scale: float
     data: Path | None
+    release: Path | None = None  # a checkout of an earlier version
 
     def size(self, n):
         return max(int(n * self.scale), 256)
@@ -68,6 +71,21 @@ def estimate(network, **keywords):
     return seconds / table["n"][0].as_py(), table
 
 
+@contextlib.contextmanager
+def on_one_cpu():
+    """Virtual CPUs differ in speed, so both sides of a comparison get the same one. Child processes inherit it."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(allowed)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
+
+
+@on_one_cpu()
 def side_by_side(actions, rounds=7):
     """The best (seconds, result) of each action. They take turns, so that a slow spell of the machine hits them all."""
     results = [[action() for action in actions] for _ in range(rounds)]

@@ -10,13 +10,14 @@ can go to `sanray.load`. Keys that a peer does not need are ignored.
     mc-dagprop    the same                                           mean
     pmcontrols    id, predecessors (a list), low, mode, high (PERT)  mean, quantile, criticality
     trueppm       the same, in whole days; the job has a `start`     dates: P50, P80 and P95, without errors
+    release       any; the job has a `checkout` and `keywords`       what the keywords ask of that version of sanray
 
 The result is {"seconds": ..., "n": ..., ANSWER: {"estimate": ..., "stderr": ...}, ...}. `seconds` is the simulation
 alone, without start-up or building the model. `n` is what ran: the job's, rounded up to equal batches. `mean` holds
 numbers. `quantile` holds lists for the levels 0.5, 0.8 and 0.95. `criticality` and `mean_gradient` (by each activity's
 own mean) hold lists in the order of the rows.
 
-An environment is made with pip on first use, under benchmarks/.peers. The NumPy versions need none.
+An environment is made with pip on first use, under benchmarks/.peers. The NumPy versions and `release` need none.
 """
 
 import json
@@ -46,6 +47,7 @@ PEERS = {
     "mc-dagprop": Peer("dagprop.py", "mc-dagprop==0.9.1", "3.12"),
     "pmcontrols": Peer("pmcontrols_pert.py", "pmcontrols==0.2.1"),
     "trueppm": Peer("trueppm.py", "trueppm-scheduler==0.4.0rc2"),
+    "release": Peer("release.py"),
 }
 
 
@@ -89,11 +91,14 @@ def is_installed(name: str) -> bool:
     return _interpreter(name).exists() and _receipt(name).exists() and _receipt(name).read_text() == requirement
 
 
-def _install(name: str, requirement: str, version: str | None) -> None:
+def install(name: str) -> None:
+    """If need be. Raises PeerUnavailable if the peer cannot be had."""
+    _, requirement, version = PEERS[name]
+    if requirement is None or is_installed(name):
+        return
     python = _find_python(name, version) if version else sys.executable
     print(f"Installing {requirement} in {_ENVIRONMENTS / name}", file=sys.stderr)
     _ENVIRONMENTS.mkdir(exist_ok=True)
-    (_ENVIRONMENTS / ".gitignore").write_text("*\n")
     for command in (
         (python, "-m", "venv", "--clear", _ENVIRONMENTS / name),
         (_interpreter(name), "-m", "pip", "install", "--quiet", requirement),
@@ -106,13 +111,12 @@ def _install(name: str, requirement: str, version: str | None) -> None:
 
 def run_peer(name: str, job: dict[str, Any]) -> dict[str, Any]:
     """Raises PeerUnavailable if the peer cannot be had, and RuntimeError if it fails on the job."""
-    script, requirement, version = PEERS[name]
-    if requirement and not is_installed(name):
-        _install(name, requirement, version)
+    script, requirement, _ = PEERS[name]
+    install(name)
     run = subprocess.run(
         [_interpreter(name) if requirement else sys.executable, _HERE / script],
         input=json.dumps(job),
-        env=os.environ | _ONE_THREAD,
+        env=os.environ | _ONE_THREAD | {"SANRAY_CACHE_DIR": str(_ENVIRONMENTS / "release-kernels")},
         capture_output=True,
         text=True,
         check=False,
