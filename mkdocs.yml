@@ -21,6 +21,7 @@ nav:
       - generated-networks.md
   - How to get answers:
       - report.md
+      - report-details.md
       - sweeps.md
       - experiments.md
       - python.md
