@@ -42,7 +42,8 @@ def replay(
 
     Returns:
         An Arrow table with a row for each `replication` and `activity`: its `duration`, and whether it was
-            `critical`. Each row repeats its replication's `completion` time and critical `path`.
+            `critical`. Each row repeats its replication's `completion` time and critical `path`, and under
+            `sampler="importance"` its `weight`.
 
     Raises:
         InputError: If the run has no such replication or point, or used `options.series_reduction`.

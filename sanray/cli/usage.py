@@ -46,7 +46,7 @@ _NETWORK_KEYS = """\
 _SAMPLING_KEYS = """\
   n=             replications (100000)
   seed=          a whole number (0)
-  sampler=       mc (default), fast, sobol or halton"""
+  sampler=       mc (default), fast, sobol or halton; or importance, for rare tails"""
 
 COMMANDS = {
     "run": f"""\
@@ -65,7 +65,8 @@ Examples:
 Keys:
 {_NETWORK_KEYS}
   measures=      a list of MEASURE or MEASURE/METHOD (mean,sd,quantile,criticality). Others: tail, density,
-                 path_criticality, cruciality, schedule_sensitivity, and mean_, tail_, quantile_, criticality_gradient
+                 shortfall, blame, path_criticality, cruciality, schedule_sensitivity, and mean_, tail_, quantile_,
+                 criticality_gradient
   times=         where tails and densities are wanted; with a calendar, dates too (2027-06-30)
   costs=         where cost_tail and joint_confidence are wanted
   levels=        where quantiles are wanted (0.5,0.8,0.95)

@@ -168,7 +168,7 @@ class Aimer:
 
 
 def _next_time(aim: Aim, chance: float, ceiling: float) -> float:
-    """As if the tail were exponential, or, below a ceiling, a power of the distance to that. NaN if nothing was late."""
+    """As if the tail were exponential, or a power of the distance to its ceiling. NaN if nothing was late."""
     found, excess = aim.beyond(aim.time)
     if not found > 0 or aim.time >= ceiling:
         return math.nan

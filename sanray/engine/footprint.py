@@ -61,7 +61,8 @@ def footprint(model: Model, estimators: Sequence[Estimator], rows: int) -> Footp
     point_cost = 5e-5 * sections + forward * pilot_size + 1e-8 * partial_bytes + 3e-7 * rows
     point_cost += sum(4096 * (forward + 1e-9 * estimator.cost) for estimator in estimators if estimator.rehearses)
     if model.request.weighted:  # each point is aimed by itself, and each aim adds about three passes
-        aims = min(len(model.request.times) + len(model.request.levels) * (histograms > 0), _USUAL_AIMS)
+        timed = any(not math.isnan(each.rows.time[0]) for each in estimators)
+        aims = min(len(model.request.times) * timed + len(model.request.levels) * (histograms > 0), _USUAL_AIMS)
         cost += 1e-9 * (60 * math.sqrt(arcs) + aims * (3 * len(model.network) + arcs))
         together, point_cost = 1, point_cost + aims * (1 + 3 * (histograms > 0)) * (5e-3 + 1e-4 * arcs)
     return Footprint(sections, partial_bytes, together, cost, point_cost, forward * pilot_size)

@@ -19,7 +19,7 @@ from sanray.engine.line_simulator import LineSimulator
 from sanray.engine.lines import find_line
 from sanray.engine.pruning import prune
 from sanray.engine.selection import explain, parse_measure
-from sanray.engine.simulator import Simulator
+from sanray.engine.simulator import Simulator, new_aimer
 from sanray.engine.subjects import Subjects
 from sanray.errors import InputError
 from sanray.estimators import MEASURES, OWN_DURATIONS
@@ -32,6 +32,7 @@ from sanray.network.model import Network
 from sanray.request import ParameterAxis, Request
 from sanray.results import distribution
 from sanray.sampling import make_sampler
+from sanray.simulation.workspace import Workspace
 from sanray.statistics.partial import Partial
 from sanray.statistics.student import NORMAL
 
@@ -106,6 +107,11 @@ class Plan:
             simulator = LineSimulator(*parts, self._line) if self._line else Simulator(*parts)
         yield simulator
         self._idle.append(simulator)
+
+    def aim(self, work: Workspace, points: Ints, values: Floats) -> None:
+        """Give another program the draws that the run has at one point, where those depend on an aim."""
+        if self.model.request.weighted:
+            new_aimer(self.model, self._estimators, self.sampler).load(work, points, values)
 
     def rounded(self, n: int) -> int:
         """The replications that really run: quasi-random points come as scramblings × a power of two."""

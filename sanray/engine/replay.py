@@ -34,9 +34,11 @@ def replay(plan: Plan, replications: Sequence[int], point: int, values: Sequence
         work.schedule.critical_and_present,
         work.schedule.detours.picked,
     )
+    weight = work.outputs.weight
     runner, count = Runner(work), len(model.given)
+    plan.aim(work, np.array([point]), np.array([values], np.float64))
     runner.at(np.array([point]), np.array([values], np.float64))
-    durations, flags, completions, paths = [], [], [], []
+    durations, flags, completions, paths, weights = [], [], [], [], []
     for replication in replications:
         scrambling, place = (
             divmod(replication, total // model.request.options.scramblings) if quasi and total else (0, replication)
@@ -46,6 +48,7 @@ def replay(plan: Plan, replications: Sequence[int], point: int, values: Sequence
         durations.append(model.sign * lengths[graph.carrier[:count], lane] + 0.0)
         flags.append(critical[graph.gate[:count]] >> lane & 1 == 1)
         completions.append(model.sign * work.outputs.completion[0, lane])
+        weights.append(weight[0, lane])
         paths.append(path_name(graph, model.network.ids, (picked >> lane & 1).nonzero()[0]))
     which, activity = np.divmod(np.arange(len(replications) * count), count)
     return table_of(
@@ -56,5 +59,6 @@ def replay(plan: Plan, replications: Sequence[int], point: int, values: Sequence
             "critical": numbers(np.concatenate(flags)),
             "completion": numbers(np.array(completions)[which]),
             "path": texts(paths, which),
+            **({"weight": numbers(np.array(weights)[which])} if model.request.weighted else {}),
         }
     )

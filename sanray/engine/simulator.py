@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from sanray.engine.aiming import Aimer
 
 
-def _aimer(model: Model, estimators: Sequence[Estimator], sampler: Sampler) -> "Aimer":
+def new_aimer(model: Model, estimators: Sequence[Estimator], sampler: Sampler) -> "Aimer":
     from sanray.engine.aiming import Aimer
 
     return Aimer(model, estimators, sampler)
@@ -43,7 +43,7 @@ class Simulator:
         """`work` is for a program that has been begun already, and `runner` for one that runs in its own way."""
         self._estimators, self._blocks = estimators, blocks
         work = work or Workspace(model, sampler)
-        self._aimer = _aimer(model, estimators, sampler) if model.request.weighted else None
+        self._aimer = new_aimer(model, estimators, sampler) if model.request.weighted else None
         size = max((estimator.pilot_size for estimator in estimators), default=0)
         with_critical = any(estimator.pilot_paths and estimator.pilot_size for estimator in estimators)
         self._pilot = PilotRun(work, size, with_critical) if size else None

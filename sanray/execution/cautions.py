@@ -24,8 +24,15 @@ def before_work(workload: Workload) -> list[str]:
     return list(dict.fromkeys([*workload.warnings, *_nothing_random(workload.grid)]))
 
 
-def after_work(grid: Grid, store: Store) -> list[str]:
-    found = (_capped(grid, store), nans.warning(store.nans(), grid.describe if grid.size > 1 else None))
+def after_work(workload: Workload, store: Store) -> list[str]:
+    from sanray.execution import rare_tails  # it needs the engine, which a run has imported by now
+
+    grid = workload.grid
+    found = (
+        _capped(grid, store),
+        nans.warning(store.nans(), grid.describe if grid.size > 1 else None),
+        rare_tails.advice(workload, store),
+    )
     return [text for text in found if text]
 
 

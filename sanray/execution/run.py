@@ -70,7 +70,7 @@ def run_study(
         if folder is None:
             store: Store = MemoryStore(grid)
             drive(workload, executor, store, signals, progress)
-            late = cautions.after_work(grid, store)
+            late = cautions.after_work(workload, store)
         else:
             store, late = _run_into(folder, workload, cluster, executor, signals, progress)
     _warn(late)
@@ -106,7 +106,7 @@ def _run_into(
 
         try:
             drive(workload, executor, store, signals, report)
-            late = cautions.after_work(grid, store)
+            late = cautions.after_work(workload, store)
             store.complete(late)
         except (KeyboardInterrupt, RunError) as error:
             advice = f"The work saved so far is in {out}; the same command with out={out} goes on from there."

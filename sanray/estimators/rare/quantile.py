@@ -24,7 +24,7 @@ def _weigh_bins(completion: Rows, weight: Rows, knots: Table, tallies: Tallies) 
 
 
 class WeightedQuantile(QuantileSample):
-    """The usual histogram, whose pilot is tilted too, has each bin's least and greatest value. A column has its weight."""
+    """The usual histogram, whose pilot is tilted too, has each bin's least and greatest value. Columns add weights."""
 
     handles: ClassVar[frozenset[str]] = frozenset()
     columns = BINS

@@ -7,9 +7,11 @@ import numpy as np
 from sanray.arrays import Floats
 from sanray.kernels.maths import special
 from sanray.kernels.simd.compiler import kernel
-from sanray.kernels.simd.lanes import WIDTH, Lanes, fma, maximum, minimum, spread, where
+from sanray.kernels.simd.lanes import WIDTH, Lanes, fma, lane, maximum, minimum, spread, where
 from sanray.kernels.simd.program import evaluate
 from sanray.kernels.simd.spans import Indices, Rows, Table
+
+_NEGLIGIBLE = -80.0  # a power of e that is far below even the last bin's chance
 
 
 @kernel
@@ -24,15 +26,19 @@ def exp(x: Floats) -> Floats:
 
 @kernel
 def tabulate_tilts(lengths: Table, chances: Table, thetas: Rows, tilts: Rows) -> None:
-    """For each arc's lengths x by bin: ln M of the tilt exp(θ min(x, 0)), and the mean and variance of x under it."""
+    """For each arc's lengths x by bin: ln M of the tilt exp(θ min(x, 0)), and the mean and variance of x under it.
+
+    `thetas` rise.
+    """
     bins, count = len(chances), len(thetas)
     for arc in range(len(lengths) // bins):
         for k in range(count):
             total, first, second = spread(0.0), spread(0.0), spread(0.0)
             for at in range(bins):
                 x = lengths[arc * bins + at]
-                mass = chances[at] * special.exp(thetas[k] * min(x, 0.0))
-                total, first, second = total + mass, fma(mass, x, first), fma(mass, x * x, second)
+                if lane(thetas[k], 0) * x > _NEGLIGIBLE:
+                    mass = chances[at] * special.exp(thetas[k] * x) if x < 0.0 else spread(chances[at])
+                    total, first, second = total + mass, fma(mass, x, first), fma(mass, x * x, second)
             mean = first / total
             tilts[3 * arc * count + k] = special.log_positive(total)
             tilts[(3 * arc + 1) * count + k] = mean

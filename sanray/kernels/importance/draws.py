@@ -36,7 +36,10 @@ def find_middles(mixture: Mixture, uniforms: Rows, middles: Rows) -> None:
     for k in range(mixture.sizes[at.TILTED_ROWS]):
         row, table = mixture.tilted_rows[2 * k], mixture.tilted_rows[2 * k + 1]
         own = after(mixture.middles, table * mixture.sizes[at.ALL_BINS])
-        middles[row] = gather(own, bin_of(uniforms[row], mixture.sizes[at.LOWER_BINS]))
+        found = bin_of(uniforms[row], mixture.sizes[at.LOWER_BINS])
+        middles[2 * row] = gather(own, found)
+        if mixture.sizes[at.STRAYING]:
+            middles[2 * row + 1] = gather(mixture.width, found)
 
 
 @kernel
@@ -56,7 +59,8 @@ def _tilt(mixture: Mixture, entry: int, lane: int, uniforms: Table, middles: Tab
     table, place = mixture.links[at.LINKS * entry + at.TABLE], row * WIDTH + lane
     sums, u = after(mixture.cumulative, table * (bins + 2)), uniforms[place]
     found = _last_reached(sums, 0, bins, u)
-    middles[place] = mixture.middles[int(sums[bins + 1]) * bins + found]
+    middles[2 * row * WIDTH + lane] = mixture.middles[int(sums[bins + 1]) * bins + found]
+    middles[(2 * row + 1) * WIDTH + lane] = mixture.width[found]
     upper = found >= mixture.sizes[at.LOWER_BINS]
     within = (sums[found + 1] - u if upper else u - sums[found]) / (sums[found + 1] - sums[found])
     distance = max(mixture.least[found] + within * mixture.width[found], _LEAST_UNIFORM)

@@ -3,7 +3,8 @@
 A component is a list of entries, one for each arc that it may take, in the order of the arcs' heads. A walk goes back
 from the sink, takes each entry into its node with the chance π, and tilts the duration on it. The tilt multiplies the
 chance of a bin by r = exp(θ min(factor × z + base, 0)) / M, where z is the bin's middle and M makes the mean of r 1.
-Entry 0 stands for the source.
+With a small chance ε the draw strays instead, to any bin alike, which adds ε / (bins × the bin's width) to (1 − ε) r.
+Entry 0 stands for the source. Stages pass on two rows for each row of draws: its bin's middle, and its bin's width.
 """
 
 from typing import NamedTuple
@@ -11,14 +12,14 @@ from typing import NamedTuple
 from sanray.kernels.simd.spans import Counts, Indices, Rows, Table
 
 # `sizes`
-COMPONENTS, LOWER_BINS, ALL_BINS, TILTED_ROWS = range(4)
+COMPONENTS, LOWER_BINS, ALL_BINS, TILTED_ROWS, STRAYING = range(5)
 # A component's `bounds`: its entries, and the first of them that ends at the sink.
 START, END, INTO_SINK, BOUNDS = range(4)
 # An entry's `links`: its row of draws, or 0 if it is not tilted; the number of its `cumulative` table; the entries into
 # its tail; and whether the entry before it has the same head.
 ROW, TABLE, FIRST, STOP, JOINS, LINKS = range(6)
-# An entry's `numbers`. The gain is π/M.
-CHANCE, GAIN, THETA, FACTOR, BASE, NUMBERS = range(6)
+# An entry's `numbers`. The gain is π (1 − ε)/M, and the stray is π ε/bins.
+CHANCE, GAIN, STRAY, THETA, FACTOR, BASE, NUMBERS = range(7)
 
 
 class Mixture(NamedTuple):

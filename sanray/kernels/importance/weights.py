@@ -24,8 +24,10 @@ def _density_ratio(mixture: Mixture, middles: Rows, left_out: Indices, also_left
             link, own = at.LINKS * entry, at.NUMBERS * entry
             row, ratio = mixture.links[link + at.ROW], spread(numbers[own + at.CHANCE])
             if row and row != also_left_out and not left_out[row]:
-                short = minimum(middles[row] * numbers[own + at.FACTOR] + numbers[own + at.BASE], 0.0)
+                short = minimum(middles[2 * row] * numbers[own + at.FACTOR] + numbers[own + at.BASE], 0.0)
                 ratio = numbers[own + at.GAIN] * exp(numbers[own + at.THETA] * short)
+                if numbers[own + at.STRAY]:
+                    ratio += numbers[own + at.STRAY] / middles[2 * row + 1]
             reach = ratio * mixture.before[mixture.links[link + at.STOP] - 1]
             running = minimum(fma(running, mixture.links[link + at.JOINS], reach), _LARGEST)
             mixture.ratios[entry], mixture.before[entry] = ratio, running

@@ -58,14 +58,14 @@ class Structure:
 def _tabulate_middles(durations: Durations, bins: Bins) -> tuple[Floats, Ints]:
     """Z by bin, in a table for each law and shape; and each duration's table.
 
-    A law without a density takes each bin's long end, so that a bin counts as long if any of it is.
+    A law with atoms takes each bin's long end, so that a bin counts as long if any of it is.
     """
     tables, table_of, rows_each = [], np.zeros(len(durations), np.int64), len(bins.width) // WIDTH
     for family, members in durations.groups:
         shapes = durations.shapes(family, members)
         shapes, kind = np.unique(shapes, axis=0, return_inverse=True) if shapes.size else (shapes[:1], 0 * members)
         table_of[members] = sum(map(len, tables)) + kind.ravel()
-        within = 0.5 if family.has_density else np.where(bins.upper, 0.0, 1.0)
+        within = np.where(bins.upper, 0.0, 1.0) if family.atoms else 0.5
         distance, law = bins.least + within * bins.width, law_named(family.law)
         z = np.tile(np.where(bins.upper, np.minimum(1 - distance, GREATEST_UNIFORM), distance), (len(shapes), 1))
         law_tables = np.ascontiguousarray(law.tables(shapes))
@@ -89,7 +89,7 @@ class Binned:
         self.activity, self.sign = graph.activity[self.random], graph.sign[self.random]
         own = durations.take(self.activity)
         self.factor, self.sd = self.sign * own.standard.scale, own.sd
-        self.mean = graph.lag[self.random] + self.sign * own.mean
+        self.has_atoms = any(family.atoms for family, _ in own.groups)
         self.middles, self.table = _tabulate_middles(own, structure.bins)
         longest = self.offset.copy()
         longest[self.random] = graph.lag[self.random] + np.where(self.sign > 0, own.high, -own.low)

@@ -15,6 +15,10 @@ from sanray.simulation.importance.binned import Binned
 from sanray.simulation.importance.tilts import Tilts
 from sanray.simulation.rows import indices
 
+# Draws on a path that ignore the tilt. Beside atoms, one θ cannot favour every way of being late: once a large risk has
+# struck, any small one may decide. A stray draw finds those ways, so that they show in the estimate and in its error.
+_STRAYS = 0.3
+
 
 class Component(NamedTuple):
     """As in `Mixture`, with entries and tables counted from its own first."""
@@ -43,10 +47,14 @@ def make_component(tilts: Tilts, flow: Floats, theta: Floats) -> Component:
 
     _, tilted, random = np.intersect1d(arcs, binned.random, assume_unique=True, return_indices=True)
     ratios = exp(theta[arcs[tilted], None] * np.minimum(tilts.from_top[random], 0.0))
-    sums = np.cumsum(ratios * binned.structure.bins.width, axis=1)
-    cumulative = np.column_stack([np.zeros(len(sums)), sums / sums[:, -1:], binned.table[random]])
+    sums, bins = np.cumsum(ratios * binned.structure.bins.width, axis=1), ratios.shape[1]
+    on_a_path = flow[arcs[tilted]].sum() / flow[arcs[first_in[-1] :]].sum()
+    stray = _STRAYS * binned.has_atoms / max(on_a_path, 1.0)
+    reached = (1 - stray) * (sums / sums[:, -1:]) + stray * np.arange(1, bins + 1) / bins
+    cumulative = np.column_stack([np.zeros(len(sums)), reached / reached[:, -1:], binned.table[random]])
     links[tilted, at.ROW], links[tilted, at.TABLE] = binned.structure.row[arcs[tilted]], np.arange(len(tilted))
-    numbers[tilted, at.GAIN] = chance[tilted] / sums[:, -1]
+    numbers[tilted, at.GAIN] = chance[tilted] * (1 - stray) / sums[:, -1]
+    numbers[tilted, at.STRAY] = chance[tilted] * stray / bins
     numbers[tilted, at.FACTOR], numbers[tilted, at.BASE] = binned.factor[random], tilts.base[random]
     return Component(links, numbers, before - before[first_in], cumulative, int(first_in[-1]))
 
@@ -71,7 +79,7 @@ def make_mixture(binned: Binned, parts: Sequence[Part]) -> Mixture:
     shares_before = np.append(0.0, np.cumsum(shares[:-1]))
     shares[-1] = max(1 - shares_before[-1], 0.0)
     return Mixture(
-        np.array([len(parts), structure.lower_bins, len(bins.width), len(rows)], np.int64),
+        np.array([len(parts), structure.lower_bins, len(bins.width), len(rows), binned.has_atoms], np.int64),
         shares,
         shares_before,
         indices(bounds),

@@ -49,7 +49,7 @@ class TiltedDraws(Draws):
         drawn = drawn[self.by_law(drawn)]
         self.row = np.zeros(len(self.model.network), np.int64)
         self.row[drawn], self.row_count, self.shared_stages = 1 + np.arange(len(drawn)), 1 + len(drawn), 0
-        self._mixture, self._middles = Mixture._make(Slot() for _ in Mixture._fields), new_rows(self.row_count)
+        self._mixture, self._middles = Mixture._make(Slot() for _ in Mixture._fields), new_rows(2 * self.row_count)
         if not len(drawn):
             return
         choices, far = new_rows(CHOICES), FarDraws(new_masks(self.row_count), new_rows(self.row_count, 1.0))

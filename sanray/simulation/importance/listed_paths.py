@@ -21,6 +21,7 @@ from sanray.simulation.rows import indices
 
 _PATHS_AT_ONCE = 2048
 _PAST = 0.25  # standard deviations by which a tilted path's mean passes t. With 0, an atom at t would hold it there
+_JUMP, _MOST_JUMPS, _FINER = 3.0, 4, 2 * WIDTH  # in standard deviations; steps of the grid; values of θ in each
 _GROUPS, _ALIKE = 4, 1.5  # components, and the ratio within which their paths' θ lie
 # A bound can flatter a path that has an atom near t. So the leading paths also get a share by their rank alone.
 _RANKED, _BY_RANK, _RANKED_WITHIN = 64, 0.1, math.log(1e16)
@@ -68,27 +69,47 @@ def _distinct_routes(tilts: Tilts, lengths: Floats) -> tuple[Routes, Floats]:
     return _some(routes, kept), top[kept] - tilts.time
 
 
-def _aim_each(thetas: Floats, sums: Floats, room: Floats) -> tuple[Floats, Floats]:
-    """The bounds and the θ of some paths, from their sums of `Tilts.table`."""
-    log_bounds = sums[:, 0] + thetas * room[:, None]
-    passing = sums[:, 1] + room[:, None] - _PAST * np.sqrt(sums[:, 2])
+class _Aims(NamedTuple):
+    """Of some paths."""
+
+    log_bound: Floats
+    theta: Floats
+    jump: Ints  # the step of the grid within which the tilted mean jumps past t, if it does; else 0
+
+
+def _aim_each(thetas: Floats, sums: Floats, room: Floats) -> _Aims:
+    """From the paths' sums of a table of tilts. `room` is by how much their tops pass t."""
+    log_bounds, sd = sums[:, 0] + thetas * room[:, None], np.sqrt(sums[:, 2])
+    passing = sums[:, 1] + room[:, None] - _PAST * sd
     above, path = np.argmax(passing >= 0, axis=1), np.arange(len(room))
     below = np.maximum(above - 1, 0)
-    share = -passing[path, below] / np.where(above > 0, passing[path, above] - passing[path, below], 1.0)
-    between = thetas[below] + share * (thetas[above] - thetas[below])
+    rise = passing[path, above] - passing[path, below]
+    between = thetas[below] - passing[path, below] / np.where(above > 0, rise, 1.0) * (thetas[above] - thetas[below])
     theta = np.where(passing[path, above] >= 0, between, thetas[log_bounds.argmin(axis=1)])
-    return np.minimum(log_bounds.min(axis=1), 0.0), theta
+    jumps = rise > _JUMP * np.minimum(sd[path, below], sd[path, above])
+    return _Aims(np.minimum(log_bounds.min(axis=1), 0.0), theta, above * jumps)
+
+
+def _aim_all(tilts: Tilts, routes: Routes, room: Floats, thetas: Floats, table: Floats) -> _Aims:
+    place = np.full(len(tilts.top), -1)
+    place[tilts.binned.random] = np.arange(len(tilts.binned.random))
+    chunks = (slice(first, first + _PATHS_AT_ONCE) for first in range(0, max(len(room), 1), _PATHS_AT_ONCE))
+    found = (_aim_each(thetas, _sums(_some(routes, chunk), place, table), room[chunk]) for chunk in chunks)
+    return _Aims._make(map(np.concatenate, zip(*found, strict=True)))
 
 
 def list_paths(tilts: Tilts, lengths: Floats) -> Listed:
+    """Where a rare outcome makes a leading path's mean jump between two values of θ, the grid is made finer."""
     routes, room = _distinct_routes(tilts, lengths)
-    place, found = np.full(len(tilts.top), -1), np.zeros((2, len(room)))
-    place[tilts.binned.random] = np.arange(len(tilts.binned.random))
-    for first in range(0, len(room), _PATHS_AT_ONCE):
-        some = slice(first, first + _PATHS_AT_ONCE)
-        found[:, some] = _aim_each(tilts.thetas, _sums(_some(routes, some), place, tilts.table), room[some])
-    order = np.argsort(-found[0], kind="stable")
-    return Listed(_some(routes, order), found[0, order], found[1, order])
+    log_bound, theta, jump = _aim_all(tilts, routes, room, tilts.thetas, tilts.table)
+    leading = jump[np.argsort(-log_bound, kind="stable")[:_RANKED]]
+    for step in list(dict.fromkeys(leading[leading > 0].tolist()))[:_MOST_JUMPS]:
+        chosen, (low, high) = (jump == step).nonzero()[0], tilts.thetas[step - 1 : step + 1]
+        thetas = low + (high - low) * np.arange(_FINER) / (_FINER - 1)
+        finer = _aim_all(tilts, _some(routes, chosen), room[chosen], thetas, tilts.tabulate(thetas))
+        log_bound[chosen], theta[chosen] = np.minimum(log_bound[chosen], finer.log_bound), finer.theta
+    order = np.argsort(-log_bound, kind="stable")
+    return Listed(_some(routes, order), log_bound[order], theta[order])
 
 
 def _shares(log_bound: Floats) -> Floats:
