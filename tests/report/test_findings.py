@@ -11,7 +11,8 @@ import pytest
 import sanray
 from sanray.calendars.dates import moment_of
 from sanray.figures.sources import Folder
-from sanray.report.findings import gather
+from sanray.report.findings import finish, gather
+from sanray.results.distribution import LEVELS
 from tests.schedules.files import EXAMPLES, link, task, xer
 from tests.schedules.random_plans import random_network
 
@@ -192,8 +193,8 @@ def test_a_plan_with_nothing_random_meets_itself(tmp_path):
     found = findings(tmp_path, tenths, n=100, calendar={"start": "2027-03-04"})
     answer = found.answer
     assert answer.planned.date == answer.p80.date == datetime(2027, 3, 8, 17)
-    assert (answer.chance.value, answer.contingency.value, answer.drivers) == (1, 0, ())
-    assert found.warnings[0].startswith("Nothing in this network is random")
+    assert (answer.chance.low, answer.contingency.value, answer.drivers) == (1, 0, ())
+    assert [text[:33] for text in found.warnings] == ["Nothing in this network is random"]
     assert rows(found, "gantt", "activity")["21"]["start_date"] == datetime(2027, 3, 8, 8)
 
 
@@ -213,6 +214,18 @@ def test_the_planned_finish_is_the_files_own_and_the_steps_show_what_it_hides(tm
     }  # fmt: skip
     assert any(text.startswith("site.xer: fixed dates would hide a slip") for text in found.warnings)
     assert str(tmp_path) not in str(rows(found, "assumptions"))
+
+
+def test_no_bar_stands_on_a_day_without_work(tmp_path):
+    (tmp_path / "site.xer").write_text(xer([task("A", 10, clndr_id=7), task("B", 10)], [link("A", "B")]))
+    bars = rows(findings(tmp_path, tmp_path / "site.xer", uncertainty="pert", n=2000), "histogram")
+    weekends = [bar["share"] for bar in bars if bar["start_date"].weekday() > 4]
+    assert weekends and not any(weekends) and sum(bar["share"] for bar in bars) == pytest.approx(1)
+
+
+def test_the_bars_of_a_curve_are_the_exact_shares():
+    edges, shares = finish.bars(-np.log(1 - LEVELS), None)
+    assert np.abs(shares[:-1] + np.diff(np.exp(-edges[:-1]))).max() < 2e-4
 
 
 def test_a_milestone_that_is_planned_late_is_not_shown_unasked(tmp_path):

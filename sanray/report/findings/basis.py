@@ -15,6 +15,7 @@ from sanray.figures.sources import Folder
 from sanray.model.dates import PROJECT
 from sanray.network.globs import chosen_activities
 from sanray.network.model import Network, names_of
+from sanray.network.numbers import has_randomness
 from sanray.report.findings import bands
 from sanray.report.findings.bands import Band, Row
 from sanray.report.findings.baseline import Baseline, Times
@@ -40,6 +41,7 @@ class Basis:
         self._rows: dict[str, list[Row]] = defaultdict(list)
         for row in rows.filter(pc.is_in(rows["measure"], pa.array(_READ))).to_pylist():
             self._rows[row["measure"]].append(row)
+        self._is_random = has_randomness(network)
         self.survey = Survey(network, request, self.n)
         self.model = self.survey.model
         self.baseline = Baseline(self.model) if request.sense == "longest" else None
@@ -51,6 +53,11 @@ class Basis:
             if level is None or abs(row["level"] - level) < 1e-9:
                 found.setdefault(tuple(row[key] for key in ("activity", "risk", "path", "time", "cost", "level")), row)
         return list(found.values())
+
+    def proportions(self, hits: Any, n: int) -> Band:
+        """They are exact where nothing is random."""
+        found = bands.proportions(hits, n)
+        return found if self._is_random else bands.exact(found.value)
 
     def named(self, places: Sequence[int] | np.ndarray) -> dict[str, list[str]]:
         ids = [self.network.ids[at] for at in places]
@@ -74,7 +81,7 @@ class Basis:
         if len(place) == count:
             return bands.of_rows([place[id_] for id_ in self.network.ids])
         counted = hits(self.survey.traced["present"][self.model.graph.gate[:count]])
-        return bands.proportions(counted, self.survey.traced_size)
+        return self.proportions(counted, self.survey.traced_size)
 
     @cached_property
     def milestones(self) -> tuple[list[int], int]:

@@ -32,7 +32,7 @@ def costs(basis: Basis) -> Iterator[Table]:
     allowed, plan = allowed_on(curve), basis.baseline
     given = {"Planned": plan.cost} if plan else {}
     given |= {f"Budget of {cost:,.10g}": cost for cost in basis.request.costs if len(basis.request.costs) <= _FEW}
-    chances = bands.joined([chance_within(sample, cost) for cost in given.values()])
+    chances = bands.joined([chance_within(basis, sample, cost) for cost in given.values()])
     band, blanks = basis.quantiles(sample, levels, "cost_quantile"), [np.nan] * len(given)
     amounts = np.array([*given.values(), *band.value])
     cells = {
@@ -50,7 +50,7 @@ def costs(basis: Basis) -> Iterator[Table]:
     yield table("cost", note, cells)
     note = "The chance of costing no more than each amount. The band is the 95% interval of the simulation's error."
     yield table("cost_distribution", note, {"chance": LEVELS, **curve.cells("cost", allowed)})
-    if (found := bars(curve.value)) is not None:
+    if (found := bars(curve.value, sample)) is not None:
         yield table("cost_histogram", BARS_NOTE, {"start": found[0][:-1], "end": found[0][1:], "share": found[1]})
         if np.ptp(basis.time_sample) > 0:
             yield from _joint(basis, sample, given)
@@ -65,7 +65,7 @@ def _joint(basis: Basis, sample: Floats, given: dict[str, float]) -> Iterator[Ta
         times = Times._make(np.concatenate(parts) for parts in zip(plan.placed.end, times, strict=True))
     in_time = [within(basis.time_sample, time) for time in times.times]
     in_budget = [within(sample, cost) for cost in amounts.values()]
-    both = bands.proportions([(early & cheap).sum() for early in in_time for cheap in in_budget], len(sample))
+    both = basis.proportions([(early & cheap).sum() for early in in_time for cheap in in_budget], len(sample))
     row, column = np.divmod(np.arange(len(both.value)), len(amounts))
     cells = {
         "time_label": [labels[at] for at in row],

@@ -51,7 +51,7 @@ def _surveyed_paths(basis: Basis) -> tuple[list[str], Band]:
     listed = np.argsort(-np.bincount(choosing, minlength=len(first)), kind="stable")[:_LISTED_PATHS]
     counts = np.bincount(counting, minlength=len(first))[listed]
     names = [">".join(basis.named(activities[taken[:, first[at]] == 1])["activity"]) for at in listed]
-    return [*names, OTHER_PATHS], bands.proportions([*counts, len(counting) - counts.sum()], len(counting))
+    return [*names, OTHER_PATHS], basis.proportions([*counts, len(counting) - counts.sum()], len(counting))
 
 
 def paths(basis: Basis) -> Iterator[Table]:
@@ -106,7 +106,7 @@ def links(basis: Basis) -> Iterator[Table]:
         return
     counted, pairs = link_hits(basis.model.graph, basis.survey.traced["critical"]), list(kinds)
     pairs.sort(key=lambda pair: -counted.get(pair, 0))
-    shares = bands.proportions([counted.get(pair, 0) for pair in pairs], basis.survey.traced_size)
+    shares = basis.proportions([counted.get(pair, 0) for pair in pairs], basis.survey.traced_size)
     cells = {"type": [", ".join(kinds[pair]) for pair in pairs], **shares.cells("criticality", ROUGH_CHANCE)}
     for column, ends in zip(("predecessor", "successor"), zip(*pairs, strict=True), strict=True):
         cells[column], cells[f"{column}_name"] = basis.named(ends).values()

@@ -27,11 +27,11 @@ _RANGE = {"p5": 0.05, "p50": 0.5, "p80": 0.8, "p95": 0.95}
 
 def chance_of_plan(basis: Basis) -> Band:
     assert basis.baseline is not None
-    return chance_within(basis.time_sample, basis.baseline.finish)
+    return chance_within(basis, basis.time_sample, basis.baseline.finish)
 
 
-def chance_within(sample: Floats, limit: float) -> Band:
-    return bands.proportions(within(sample, limit).sum(), len(sample))
+def chance_within(basis: Basis, sample: Floats, limit: float) -> Band:
+    return basis.proportions(within(sample, limit).sum(), len(sample))
 
 
 def levels_of(basis: Basis, measure: str) -> list[float]:
@@ -75,18 +75,21 @@ def distribution(basis: Basis) -> Iterator[Table]:
     yield table("distribution", note, {"chance": LEVELS, **_finishes(basis, basis.curve)})
     schedule = basis.network.schedule
     midnight = -(schedule.origin % DAY) / DAY if schedule and basis.model.dates.several else None
-    if (found := bars(basis.curve.value, midnight)) is not None:
+    # Between two of its points the curve cannot tell a weekend from work. Replications can, but may be fewer.
+    counts = basis.model.dates.several or len(basis.time_sample) >= basis.n
+    if (found := bars(basis.curve.value, basis.time_sample if counts else None, midnight)) is not None:
         edges, shares = found
         cells = basis.dated(start=basis.times(edges[:-1]), end=basis.times(edges[1:]))
         yield table("histogram", BARS_NOTE, cells | {"share": shares})
 
 
-BARS_NOTE = "Worked out from the S-curve. The first and the last bar hold the 0.1% of outcomes that lie beyond them."
+BARS_NOTE = "The first and the last bar also hold the outcomes that lie beyond them, up to about 0.1% each."
 
 
-def bars(curve: Floats, midnight: float | None = None) -> tuple[Floats, Floats] | None:
+def bars(curve: Floats, sample: Floats | None, midnight: float | None = None) -> tuple[Floats, Floats] | None:
     """Round edges, and the share between each two, of a curve at `LEVELS`. None if all outcomes are the same.
 
+    The shares are counted in the `sample`, or else read off the curve.
     On the clock, bars are whole days from `midnight`, or whole weeks, so that each holds as many weekends as the next.
     """
     curve = np.maximum.accumulate(curve)
@@ -101,7 +104,8 @@ def bars(curve: Floats, midnight: float | None = None) -> tuple[Floats, Floats] 
     origin = midnight or 0.0
     steps = np.arange(math.ceil((least - origin) / width - 1e-9) - 1, math.ceil((most - origin) / width - 1e-9) + 1)
     edges = origin + width * steps
-    reached = np.interp(edges + 1e-9 * width, curve, LEVELS)
+    past = edges + 1e-9 * width
+    reached = np.interp(past, curve, LEVELS) if sample is None else np.sort(sample).searchsorted(past) / len(sample)
     reached[[0, -1]] = 0.0, 1.0
     return edges, np.diff(reached)
 
@@ -159,7 +163,7 @@ def milestones(basis: Basis) -> Iterator[Table]:
     chosen = sorted(chosen, key=lambda at: plan.placed.finishes.times[at])
     cells, planned = _ranges(basis, chosen, tuple(_RANGE)), plan.placed.finishes.at(chosen)
     pairs = zip(chosen, planned.times, strict=True)
-    chances = bands.joined([chance_within(basis.finish_samples[at], time) for at, time in pairs])
+    chances = bands.joined([chance_within(basis, basis.finish_samples[at], time) for at, time in pairs])
     cells |= basis.dated(planned=planned) | {"chance": chances.value, "contingency": cells["p80"] - planned.times}
     yield table("milestones", note, cells | {"rough": cells["rough"] | chances.rough(ROUGH_CHANCE)})
 
