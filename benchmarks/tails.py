@@ -74,8 +74,9 @@ def speed(path):
     (seconds, row), *others = side_by_side(actions, rounds=4)
     aimed, tilted, planned, plain = (each for each, _ in others)
     print(
-        f"\nj1201_1 at {J1201_TIME}: {row['estimate']:.4g} ± {row['stderr'] / row['estimate']:.2%} (it is {J1201_TAIL:g}) "
-        f"from {row['n']:,} replications, in {seconds:.2f} s. Aiming takes {aimed - planned:.3f} s, and a replication "
+        f"\nj1201_1 at {J1201_TIME}: {row['estimate']:.4g} ± {row['stderr'] / row['estimate']:.2%} "
+        f"(it is {J1201_TAIL:g}) from {row['n']:,} replications, in {seconds:.2f} s. "
+        f"Aiming takes {aimed - planned:.3f} s, and a replication "
         f"{(tilted - aimed) / (plain - planned):.1f} times as long as with sampler=mc."
     )
 
@@ -91,9 +92,7 @@ def coverage(count, n=10_000):
             elif abs(row["estimate"] - value) > margin + 1e-9 * abs(value):
                 scores[name].append((row["reliable"], False))
     tails = [case.answers["tail"].value for case in cases]
-    print(
-        f"{count} of {cases[-1].seed + 1} networks have exact answers, from {max(tails):.0e} to {min(tails):.0e}; n = {n:,}"
-    )
+    print(f"{count} of {cases[-1].seed + 1} networks are exact, from {max(tails):.0e} to {min(tails):.0e}; n = {n:,}")
     print("| Method | Rows | Reliable | Those cover | The others cover |\n|---|---|---|---|---|")
     for name, found in scores.items():
         reliable, covered = np.array(found).T

@@ -23,12 +23,12 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 MEASURES = ("tail", "quantile", "tail_gradient", "shortfall", "blame")
 REQUEST = Request(MEASURES, times=(20.0, 30.0), levels=(0.999999,), wrt=("a1.mean",), sampler="importance")
 STUDY = Study("fu", REQUEST, 6000, axes=(axis("params.a1.mean", 0.5, 1.0, 1.5),))
-PINNED = {2: ""}
+PINNED = {2: "5ccb0c659b8faec0"}
 
 
 def test_the_aim_belongs_to_the_version():
     """A resumed run aims anew, and its histogram's bins must be those of its checkpoint."""
-    plan = Plan(sanray.load("fu"), REQUEST)
+    plan = Plan(sanray.load("fu"), dataclasses.replace(REQUEST, measures=("tail", "quantile")))
     arrays = plan.simulate(np.zeros(1), np.zeros((1, 0)), 0, plan.block_end(0)).to_arrays()
     digest = hashlib.sha256(b"".join(arrays[name].tobytes() for name in sorted(arrays))).hexdigest()[:16]
     assert digest == PINNED[engine_version([plan])], "raise WeightedQuantile.revision, and pin the new digest"
