@@ -152,7 +152,7 @@ def choose(subjects: Subjects, text: str) -> Choice:
                 _estimator(subjects, measure, kind, rows.take(tried[~refused])) if refused.any() else estimator
             )
             taken.append(tried[~refused])
-        left = np.setdiff1d(left, tried[~refused], assume_unique=True)
+        left = np.delete(left, left.searchsorted(tried[~refused]))
         if not len(left):
             return Choice(measure, estimators, np.argsort(np.concatenate(taken)), None, revisions)
     lost = np.isin(np.arange(rows.size), left)

@@ -9,7 +9,7 @@ import numpy as np
 from sanray.arrays import Bools, Floats, Ints
 from sanray.kernels.passes.bounds import Bounded, Ways, strike_idle
 from sanray.kernels.simd.lanes import WIDTH
-from sanray.kernels.simd.program import aligned, call, new_rows
+from sanray.kernels.simd.program import aligned, call
 from sanray.model.atoms import arc_ranges
 from sanray.model.features import DEPENDENCE
 from sanray.network.graph import Graph
@@ -35,8 +35,8 @@ def live_arcs(graph: Graph, low: Floats, high: Floats) -> Bools:
     margin = _MARGIN * float(np.abs(bounds[np.isfinite(bounds)]).sum()) + 1e-90
     low, high = np.clip(bounds, -_UNBOUNDED, _UNBOUNDED)
     groups, live = sink // WIDTH + 1, np.ones(graph.arcs, np.uint16)
-    earliest, latest, onward = aligned((3, groups * WIDTH))
-    ways = Ways(earliest, earliest, latest, onward, new_rows(graph.nodes), new_rows(graph.nodes))
+    (earliest, latest, onward), (ahead, lead) = np.zeros((3, groups * WIDTH)), aligned((2, graph.nodes, WIDTH))
+    ways = Ways(earliest, earliest, latest, onward, ahead, lead)
     forwards = _bounded(graph.nodes, graph.tail, graph.head, low, high)
     backwards = _bounded(graph.nodes, sink - graph.head, sink - graph.tail, low, high)
     call(strike_idle, forwards, backwards, ways, max(_EFFORT // groups, _LEAST_WINDOW), margin, live)

@@ -5,6 +5,7 @@ ordinary graph. With several, a node with one arc into it may convert that arc's
 `calendars/forward.py` as a simulation runs it: fixed dates are lower bounds, and caps are dropped.
 """
 
+import weakref
 from collections.abc import Collection, Iterable
 from math import inf
 
@@ -14,12 +15,20 @@ from sanray.calendars.schedule import LOWER_BOUNDS, ON_CLOCK, Kind, Schedule, Ta
 from sanray.network.dated_arcs import SINK, SOURCE, Arrival, DatedArcs, DatedGraph
 from sanray.network.model import LINK_KINDS
 
+_latest: weakref.WeakKeyDictionary[Schedule, tuple[object, DatedGraph]] = weakref.WeakKeyDictionary()
+
 
 def dated_graph(
     schedule: Schedule, vanishing: Collection[int] = (), watched: Collection[tuple[int, ...]] = ()
 ) -> DatedGraph:
-    """`vanishing` activities may take no time. Each `watched` group gets an arc that arrives with its last finish."""
-    return _Builder(schedule, set(vanishing)).graph(watched)
+    """`vanishing` activities may take no time. Each `watched` group gets an arc that arrives with its last finish.
+
+    The latest is kept, since a report, a search or a sweep over settings asks for the same one again and again.
+    """
+    key, found = (set(vanishing), tuple(watched)), _latest.get(schedule)
+    if found is None or found[0] != key:
+        found = _latest[schedule] = key, _Builder(schedule, set(vanishing)).graph(watched)
+    return found[1]
 
 
 class _Builder:
