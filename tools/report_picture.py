@@ -17,10 +17,10 @@ KEYS = ("network=examples/plan.csv", "risks=examples/risks.csv", "overhead=1.2",
 def photograph(report: Path) -> None:
     """The page from its top down to the end of the S-curve, in few colours to keep the file small."""
     with chromium() as browser:
-        page = browser.new_page(viewport={"width": 1000, "height": 1400}, device_scale_factor=1.5)
+        page = browser.new_page(viewport={"width": 1340, "height": 1400}, device_scale_factor=1.25)
         page.goto(report.as_uri())
         curve = page.locator("#completion .key").bounding_box()
-        taken = page.screenshot(clip={"x": 0, "y": 0, "width": 1000, "height": curve["y"] + curve["height"] + 2})
+        taken = page.screenshot(clip={"x": 0, "y": 0, "width": 1340, "height": curve["y"] + curve["height"] + 10})
     picture = Image.open(io.BytesIO(taken)).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
     picture.save(ROOT / "docs/figures/report.png", optimize=True)
 

@@ -10,12 +10,12 @@ from sanray.figures.diagram import Diagram
 from sanray.figures.layers import Edge, depths
 
 _MOST_ROUTES = 12
-_ALWAYS_DRAWN = 8  # the most critical activities on the routes
+_ALWAYS_DRAWN = 6  # the most critical activities on the routes
 _NEGLIGIBLE = 0.01  # of the top of the scale
 
 
 def skeletons(whole: Diagram) -> Iterator[Diagram]:
-    """Of ever fewer routes. `whole` must know its links' own criticality."""
+    """Of ever fewer routes. `whole` must know its links' own criticality. A row that `drives` keeps its box."""
     routes = _routes(whole)
     return (_skeleton(whole, routes[:count]) for count in range(len(routes), 0, -1))
 
@@ -52,6 +52,7 @@ def _skeleton(whole: Diagram, routes: list[tuple[int, list[int]]]) -> Diagram:
     visits, chances = Counter(vertex for _, route in routes for vertex in route), np.nan_to_num(whole.chances)
     kept = {vertex for seed, route in routes for vertex in (seed, route[0], route[-1])}
     kept.update(sorted(visits, key=lambda vertex: -chances[vertex])[:_ALWAYS_DRAWN])
+    kept.update(vertex for vertex in visits if (whole.rows[vertex] or {}).get("drives"))
     number = {edge: at for at, edge in enumerate(whole.edges)}
     links: dict[Edge, tuple[str, float]] = {
         edge: (whole.notes[at], whole.weights[at])

@@ -82,7 +82,7 @@ def test_the_waterfall_goes_from_the_plan_to_p80_and_dates_stand_at_their_workin
     (section,), scale = causes.steps(words), words.time_scale([10, 20])
     assert bars(section.content, "bar")[0] == pytest.approx([scale.at(10), scale.at(20) - scale.at(10)])
     assert bars(section.content, "gain")[0] == pytest.approx([50, scale.at(20) - 50])
-    assert {(10, "15 Mar"), (15, "22 Mar")} <= set(scale.ticks) and "sortable" not in section.content
+    assert {(11, "15 Mar"), (16, "22 Mar")} <= set(scale.ticks) and "sortable" not in section.content
 
 
 @settings(max_examples=60, derandomize=True)
@@ -133,5 +133,5 @@ def test_a_large_network_is_drawn_as_its_critical_routes():
     ending = {
         drawn.ids[a]: (note, weight) for (a, b), note, weight in zip(*drawn[3:6], strict=True) if drawn.ids[b] == "end"
     }
-    assert ending == {"a5": ("via 94", 0.7), "b0": ("via 99", 0.3)}
+    assert ending == {"a3": ("via 96", 0.7), "b0": ("via 99", 0.3)}
     assert len(drawn.ids) + len(drawn.passed) == 202

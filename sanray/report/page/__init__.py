@@ -31,6 +31,8 @@ _STANDS_FOR = {
     "cost": ("cost",),
     "joint": ("joint_confidence",),
 }
+# The kinds that belong right after a section. The others come after them all.
+_FOLLOWED_BY = {"completion": ("completion", "rare_tail", "shortfall"), "criticality": ("blame",)}
 
 
 def page(run: Run, folder: Folder, findings: Findings) -> str:
@@ -74,14 +76,19 @@ def _without_an_answer(run: Run, findings: Findings) -> Html:
 
 def _sections(run: Run, folder: Folder, findings: Findings, words: Words | None) -> Iterator[Section]:
     own = [each for make in _IN_ORDER for each in make(words)] if words else []
-    yield from own
     entries, keys = charts_of(run), {each.key for each in own}
     needless = {kind for key in keys for kind in _STANDS_FOR.get(key, ())}
     if "density" in run.measures:  # which the page's own curve does not show
         needless.discard("completion")
-    for kind, entry in entries.items():
-        if kind not in needless:
-            yield drawn.of_entry(run, f"{kind}_measured" if kind in keys else kind, entry)
+    others = {
+        kind: drawn.of_entry(run, f"{kind}_measured" if kind in keys else kind, entry)
+        for kind, entry in entries.items()
+        if kind not in needless
+    }
+    for each in own:
+        yield each
+        yield from (others.pop(kind) for kind in _FOLLOWED_BY.get(each.key, ()) if kind in others)
+    yield from others.values()
     if words:
         yield from basis.checks(words)
     yield from basis.assumptions(findings, words)

@@ -89,7 +89,11 @@ def criticality(words: Words) -> Iterator[Section]:
     rows = [row for row in rows if (row["criticality"] or 0) >= _NEGLIGIBLE] or rows
     lines = [_ranked(named(row["activity"], row["name"]), row, "criticality", [_chance(row)]) for row in rows]
     chart = tracks.chart("Activity", ["Critical"], lines, of_numbers([0, 1], percent=True))
-    yield _ranking(words, "criticality", chart, rows, [], listed=False)
+    table = words.findings.tables["criticality"]
+    rest = table.rows["criticality"][len(rows) :]
+    others = f"Of {counted(len(rest), 'other')}, the highest has {chance(rest[0].as_py())}." if len(rest) else ""
+    rough = ROUGH_NOTE * any(row["rough"] for row in rows)
+    yield section("criticality", table.title, paragraph(table.note), figure(chart, others, rough))
 
 
 def paths(words: Words) -> Iterator[Section]:
@@ -129,6 +133,10 @@ def network(words: Words) -> Iterator[Section]:
     rows = {row["activity"]: {**row, "estimate": row["criticality"]} for row in rows_of(words.findings, "criticality")}
     if not (rows and words.run.network) or len(words.run.network) < 2:
         return
+    for id_ in words.run.network.ids:
+        rows.setdefault(id_, {"estimate": 0.0, "rough": False})  # it has finished
+    for row in rows_of(words.findings, "uncertainty", _MOST_NAMED):
+        rows[row["activity"]]["drives"] = True
     linked = rows_of(words.findings, "links")
     links = {(row["predecessor"], row["successor"]): row["criticality"] or 0.0 for row in linked}
     entries = of_network(words.run, words.run.network, rows, links)
@@ -183,12 +191,12 @@ def _ranked(name: str, row: Row, column: str, cells: list[str]) -> Line:
 
 
 def _ranking(
-    words: Words, name: str, chart: Html, rows: list[Row], key: list[tuple[str, str]], listed: bool = True
+    words: Words, name: str, chart: Html, rows: list[Row], key: list[tuple[str, str]]
 ) -> Section:
     table = words.findings.tables[name]
     cut = len(rows) < table.rows.num_rows
     largest = f"The largest {len(rows)} of {table.rows.num_rows:,}." * cut
     drawing = figure(chart, largest, ROUGH_NOTE * any(row["rough"] for row in rows), key=key)
     return section(
-        name, table.title, paragraph(table.note), drawing, words.listed(table, "In full") if cut and listed else None
+        name, table.title, paragraph(table.note), drawing, words.listed(table, "In full") if cut else None
     )

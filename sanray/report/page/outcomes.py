@@ -13,6 +13,7 @@ from sanray.report.page.tables import table
 from sanray.report.page.words import ROUGH_NOTE, Words, chance, rows_of, starred, with_note
 
 _DRAWN = (0.001, 0.996)  # the chances between which an S-curve is drawn: a long tail would squeeze the rest
+_BINS = ("pale", "How the outcomes spread")
 _FRONTIERS = (0.5, 0.7)
 _LESSER_CASES = ("P5", "P20", "P30", "P40", "P60", "P70")
 
@@ -26,7 +27,7 @@ def finish(words: Words) -> Iterator[Section]:
         Flag(name.lower(), value.value, level, name, words.moment(value.value, value.date))
         for name, level, value in (("P50", 0.5, answer.p50), ("P80", 0.8, answer.p80))
     ]
-    key = [("line", "Chance of finishing by then"), ("pale", "How the outcomes spread")]
+    key = [("line", "Chance of finishing by then"), *[_BINS] * ("histogram" in findings.tables)]
     if answer.planned and answer.chance:
         planned = answer.planned
         flags.insert(
@@ -58,7 +59,7 @@ def cost(words: Words) -> Iterator[Section]:
         for row in rows
         if row["label"] in ("P50", "P80") and row["cost"] is not None
     ]
-    key = [("line", "Chance of costing no more"), ("pale", "How the outcomes spread")]
+    key = [("line", "Chance of costing no more"), *[_BINS] * ("cost_histogram" in findings.tables)]
     if planned := answer.planned_cost:
         met = next((row["chance"] for row in rows if row["cost"] == planned.value), None)
         flags.insert(0, Flag("plan", planned.value, met or 0.0, "Plan", words.money(planned.value)))
@@ -130,7 +131,7 @@ def _shaded(row: Row) -> Html:
 
 def _steps(rows: list[Row], column: str, tell: Callable[[Row], str]) -> list[Step]:
     def end(row: Row, name: str) -> float:
-        return row[column] if row.get(name) is None else row[name]
+        return (-np.inf if name == "low" else np.inf) if row[name] is None else row[name]
 
     return [
         Step(row["chance"], row[column], end(row, "low"), end(row, "high"), f"{100 * row['chance']:.4g}% {tell(row)}")

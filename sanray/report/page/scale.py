@@ -42,23 +42,23 @@ def of_numbers(values: Iterable[float | None], margin: float = 0.0, percent: boo
     low, high = low - margin * (high - low), high + margin * (high - low)
     ticks = [float(tick) for tick in MaxNLocator(_MOST_TICKS - 1, steps=[1, 2, 5, 10]).tick_values(low, high)]
     slack = 1e-9 * (high - low)
-    texts = (f"{100 * tick:z.9g}%" if percent else _short(tick, high - low) for tick in ticks)
+    texts = (f"{100 * tick:z.9g}%" if percent else _short(tick, max(-low, high)) for tick in ticks)
     labelled = zip(ticks, (text.replace("-", "−") for text in texts), strict=True)
     return Scale(low, high, [(tick, text) for tick, text in labelled if low - slack <= tick <= high + slack])
 
 
-def _short(value: float, span: float) -> str:
-    size, suffix = (1e9, "bn") if span >= 5e8 else (1e6, "M") if span >= 5e5 else (1e3, "k") if span >= 2e4 else (1, "")
+def _short(value: float, most: float) -> str:
+    size, suffix = (1e9, "bn") if most >= 1e9 else (1e6, "M") if most >= 1e6 else (1e3, "k") if most >= 1e5 else (1, "")
     return f"{value / size:z,.10g}{suffix}" if value else "0"
 
 
 def with_dates(scale: Scale, first: date, last: date, place: Callable[[date], float]) -> Scale:
-    """Ticks at round dates, each where `place` puts the start of its day. Within a day or two the numbers stay."""
+    """Ticks at round dates, each where `place` puts the end of its day. Within a day or two the numbers stay."""
     for dates in _round_dates(first, last):
-        # Days without work stand where the next working day does, and that one gives its name.
-        ticks = {at: text for day, text in dates if scale.low <= (at := place(day)) <= scale.high}
+        # Days without work stand where the last working day does, and that one gives its name.
+        ticks = {at: text for day, text in reversed(dates) if scale.low <= (at := place(day)) <= scale.high}
         if len(ticks) <= _MOST_TICKS - 1:
-            return scale._replace(ticks=list(ticks.items())) if ticks else scale
+            return scale._replace(ticks=sorted(ticks.items())) if ticks else scale
     return scale
 
 

@@ -42,6 +42,6 @@ def folded(
     count = max(1, sum(size <= room for size in accumulate(sizes)))
     marked = {at for at in doubtful if at < count}
     size = counted(total, "row") if count == total else f"the {order} {count:,} of {total:,} rows"
-    summary = joined([f"{title}: {size}", f", {len(marked):,} marked unreliable" * bool(marked)])
+    summary = joined([f"{title}: {size}", f", {len(marked):,} with a wide interval" * bool(marked)])
     body = table({heading: cells[:count] for heading, cells in columns.items()}, looks, marked)
     return tag("details", tag("summary", summary), body, open="open" * (count <= open_up_to))

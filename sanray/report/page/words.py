@@ -101,7 +101,7 @@ class Words:
         if np.isnan(ends).any():
             return plain
         first, last = (datetime_of(end).date() for end in ends)
-        return scale.with_dates(plain, first, last, lambda day: schedule.days(day_of(day) * DAY, schedule.scale))
+        return scale.with_dates(plain, first, last, lambda day: schedule.days((day_of(day) + 1) * DAY, schedule.scale))
 
     def listed(self, table: Table, title: str, most: int = 1000, room: int = MOST_BYTES) -> Html:
         """A table of findings, folded. A moment is shown by its date, where it has one."""
@@ -114,6 +114,7 @@ class Words:
                     "number" if kind is not Kind.TEXT else "long" * any(len(t) > 24 for t in cells[heading])
                 )
         doubtful = {at for at, row in enumerate(rows) if row["rough"]}
+        cells[" "] = ["*" * row["rough"] for row in rows]
         return folded(title, cells, looks, doubtful, table.rows.num_rows, room=room)
 
     def _texts(self, rows: list[Row], name: str, kind: Kind) -> list[str]:
