@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 
 from sanray.calendars.wording import when
-from sanray.figures.run import Row
+from sanray.figures.run import DATED_ESTIMATES, Row
 from sanray.wording import rounded
 
 OTHER_PATHS = "(other)"
@@ -34,7 +34,8 @@ def place(row: Row) -> str:
     if row.get("level") is not None:
         return f"P{row['level'] * 100:.14g}"
     parts = {key: f"{key[0]} = {row[key]:.10g}" for key in ("time", "cost") if row.get(key) is not None}
-    return ", ".join((parts | ({"time": when(row["date"])} if row.get("date") else {})).values())
+    dated = row.get("date") and row.get("measure") not in DATED_ESTIMATES
+    return ", ".join((parts | ({"time": when(row["date"])} if dated else {})).values())
 
 
 def subject(row: Row, names: Mapping[str, str]) -> str:
@@ -76,7 +77,7 @@ def brief(row: Row, probability: bool = False, span: float | None = None) -> str
     value = row["estimate"]
     if probability:
         text = percent(value)
-    elif row.get("date") and row["measure"] == "quantile":
+    elif row.get("date") and row["measure"] in DATED_ESTIMATES:
         text = f"{row['date']:%Y-%m-%d}"
     elif value is None or not math.isfinite(value) or value == 0:
         text = written(value, None)

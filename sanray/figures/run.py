@@ -24,6 +24,8 @@ from sanray.results.schema import SUBJECT, schema_with
 
 Row = Mapping[str, Any]
 
+DATED_ESTIMATES = ("quantile", "shortfall")  # whose `date` is that of the estimate, and not of the row's time
+
 _SCHEMA = schema_with(SUBJECT)
 _NO_ROWS = with_rough(_SCHEMA.empty_table())
 _ROW_KEYS = ("measure", "method", *SUBJECT)
@@ -113,7 +115,7 @@ class Run:
         rows = next(self.pieces(self.points[self.present][:1]), _NO_ROWS)
         if "date" not in rows.column_names or (self.source.networks and not self.schedule):
             return {}
-        rows = rows.filter(pc.field("time").is_valid())
+        rows = rows.filter(pc.field("time").is_valid() & ~pc.field("measure").isin(DATED_ESTIMATES))
         return dict(zip(rows["time"].to_pylist(), rows["date"].to_pylist(), strict=True))
 
     @cached_property

@@ -1,5 +1,8 @@
 """Figures of a plan with a calendar."""
 
+from datetime import datetime
+
+import pyarrow as pa
 import pytest
 
 import sanray
@@ -33,3 +36,9 @@ def test_the_joint_confidence_has_each_date_at_its_working_day(network):
     figure = sanray.plot(table_of(rows), "joint_confidence", network=network)
     assert ticks(figure.axes[0]) == {"2027-03-12": 10, "2027-03-16": 12, "2027-03-20": 15, "2027-03-24": 18}
     assert list(figure.axes[0].lines[0].get_xdata()) == [15, 15] and "Finish, t" in texts(figure)
+
+
+def test_a_shortfall_has_the_date_of_its_estimate_and_not_of_its_time():
+    table = table_of([row("shortfall", 15, time=10)]).append_column("date", pa.array([datetime(2027, 3, 19, 17)]))
+    (panel,) = sanray.plot(table, "shortfall").axes
+    assert panel.get_title("left") == "t = 10" and panel.texts[0].get_text() == "2027-03-19"

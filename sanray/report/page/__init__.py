@@ -77,7 +77,7 @@ def _without_an_answer(run: Run, findings: Findings) -> Html:
 def _sections(run: Run, folder: Folder, findings: Findings, words: Words | None) -> Iterator[Section]:
     own = [each for make in _IN_ORDER for each in make(words)] if words else []
     entries, keys = charts_of(run), {each.key for each in own}
-    needless = {kind for key in keys for kind in _STANDS_FOR.get(key, ())}
+    needless = {kind for key in keys | ({"paths"} & findings.tables.keys()) for kind in _STANDS_FOR.get(key, ())}
     if "density" in run.measures:  # which the page's own curve does not show
         needless.discard("completion")
     others = {

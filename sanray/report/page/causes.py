@@ -16,6 +16,7 @@ from sanray.wording import counted
 _MOST_BARS = 20
 _MOST_CRITICAL = 20
 _MOST_PATHS = 8
+_MOST_LINKS = 500
 _MOST_NAMED = 3  # activities, in a path's description
 _MOST_ON_A_PATH = 24
 _NEGLIGIBLE = 0.005  # a chance that rounds to 0%
@@ -147,7 +148,7 @@ def network(words: Words) -> Iterator[Section]:
         "The network",
         content,
         *(joined([tag("h3", heading), picture]) for heading, picture in whole),
-        words.listed(words.findings.tables["links"], "Links") if linked else None,
+        words.listed(words.findings.tables["links"], "Links", _MOST_LINKS) if linked else None,
     )
 
 
@@ -190,13 +191,9 @@ def _ranked(name: str, row: Row, column: str, cells: list[str]) -> Line:
     return Line(name, marks, cells, "doubtful" * row["rough"])
 
 
-def _ranking(
-    words: Words, name: str, chart: Html, rows: list[Row], key: list[tuple[str, str]]
-) -> Section:
+def _ranking(words: Words, name: str, chart: Html, rows: list[Row], key: list[tuple[str, str]]) -> Section:
     table = words.findings.tables[name]
     cut = len(rows) < table.rows.num_rows
     largest = f"The largest {len(rows)} of {table.rows.num_rows:,}." * cut
     drawing = figure(chart, largest, ROUGH_NOTE * any(row["rough"] for row in rows), key=key)
-    return section(
-        name, table.title, paragraph(table.note), drawing, words.listed(table, "In full") if cut else None
-    )
+    return section(name, table.title, paragraph(table.note), drawing, words.listed(table, "In full") if cut else None)

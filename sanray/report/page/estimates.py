@@ -11,7 +11,7 @@ from sanray.figures import labels
 from sanray.figures.axes import Column
 from sanray.figures.completion import OF_COMPLETION, OF_COST
 from sanray.figures.ranking import ranked
-from sanray.figures.run import Row, Run, among
+from sanray.figures.run import DATED_ESTIMATES, Row, Run, among
 from sanray.figures.slices import most_moved
 from sanray.report.page.markup import Html, Valued, valued
 from sanray.report.page.tables import folded
@@ -43,7 +43,7 @@ def numbers_of(run: Run, measures: Sequence[str], title: str = "") -> Html:
     cells: Cells = {f"{c.label} ": [_setting(c, point) for point in points] for c in run.columns if len(c.values) > 1}
     cells |= _subjects(run, shown, len(measures) > 1)
     cells |= {
-        "Date": [when(row.get("date")) if row["measure"] == "quantile" else "" for row in shown],
+        "Date": [when(row.get("date")) if row["measure"] in DATED_ESTIMATES else "" for row in shown],
         "Estimate": [labels.number(row) for row in shown],
         "Std. error": [labels.written(row["stderr"], row["stderr"]) for row in shown],
         "95% interval": [interval(row) for row in shown],

@@ -145,7 +145,7 @@ def _drawn(steps: list[Step], flags: list[Flag]) -> list[float]:
 
 
 def _about_band(steps: list[Step], x: scale.Scale) -> str:
-    shows = any(step.high - step.low > 0.015 * (x.high - x.low) for step in steps if 0.1 < step.chance < 0.9)
+    shows = bool(steps) and bool(np.median([step.high - step.low for step in steps]) > 0.01 * (x.high - x.low))
     return "The band around the curve is the 95% interval of the simulation's error." * shows
 
 
