@@ -92,7 +92,7 @@ def test_a_crash_at_any_moment_of_a_run_or_its_extension_changes_no_byte(tmp_pat
             assert files_of(copy) == files_of(tmp_path / f"fresh{step}")
 
 
-@pytest.mark.parametrize("sampler", ["mc", "sobol"])
+@pytest.mark.parametrize("sampler", ["mc", "fast", "sobol"])
 def test_an_extension_goes_on_from_the_last_whole_block(tmp_path, units, sampler):
     study = sweep(2, 20_000, axis("sampler", sampler))
     undisturbed(study, tmp_path)
