@@ -12,7 +12,7 @@ from sanray.kernels.laws import Law, law_named
 from sanray.model.features import DEPENDENCE, features_of
 from sanray.model.register import Register, with_delays_after_finish
 from sanray.model.space import Space
-from sanray.network.durations import KNOWN_FAMILIES, Durations
+from sanray.network.durations import Durations
 from sanray.network.model import Network
 from sanray.network.numbers import Numbers, Role
 from sanray.network.parameters import Parameters
@@ -55,10 +55,10 @@ class Activities:
 
     def lacks(self, pick: Pick) -> Bools:
         """Whether an activity's law is without some function."""
-        missing = np.zeros(len(KNOWN_FAMILIES), bool)
-        for family, _ in self.space.reference.groups:
-            missing[KNOWN_FAMILIES.index(family)] = pick(law_named(family.law)) is None
-        return missing[self.space.reference.family]
+        missing = np.zeros(len(self.space.reference), bool)
+        for family, rows in self.space.reference.groups:
+            missing[rows] = pick(law_named(family.law)) is None
+        return missing
 
     @cached_property
     def has_costs(self) -> bool:

@@ -22,7 +22,9 @@ VALUES = np.array([[2.0, 0.5], [3.0, 1.0], [2.0, 2.0], [4.5, 1.5]])
 POINTS = np.array([3, 4, 9, 20])
 
 
-@pytest.fixture(scope="module", params=[("mc", True), ("mc", False), ("sobol", True), ("halton", False)], ids=str)
+@pytest.fixture(
+    scope="module", params=[("mc", True), ("mc", False), ("fast", True), ("sobol", True), ("halton", False)], ids=str
+)
 def plan(request):
     sampler, common = request.param
     settings = {"times": (2.5,), "levels": (0.7,), "wrt": ("a.scale", "c.mean"), "options": Options(paths=2)}
