@@ -2,9 +2,9 @@ site_name: sanray
 use_directory_urls: false  # so that site/index.html opens from the disk
 
 theme:
-  name: material
-  font: false  # the pages request nothing from other hosts
-  features: [content.code.copy, navigation.footer, navigation.sections]
+  name: readthedocs
+  highlightjs: false  # it would come from another host, and Pygments colours the code instead
+  navigation_depth: 2
 extra_css: [css/manual.css]
 
 nav:

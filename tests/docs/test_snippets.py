@@ -14,26 +14,25 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 QUICK = ("README", "install", "tutorial-planner", "tutorial-researcher", "networks", "python", "results")
 
 
-def follow(pages, folder, *options):
-    """With sanray from a wheel, so that a page cannot rely on a file that only the checkout has."""
-    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(folder), versions=["standard"])
-    with zipfile.ZipFile(wheel) as archive:
-        archive.extractall(folder / "site")
-    environment = os.environ | {"PYTHONPATH": str(folder / "site")}
+def follow(pages, site, *options):
+    """With the sanray that lies in `site`. Each page runs in a temporary folder."""
     command = [sys.executable, snippets.__file__, *options, *pages]
-    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    done = subprocess.run(command, env=os.environ | {"PYTHONPATH": str(site)}, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
 
-def test_the_tutorials_and_the_quick_pages_work_as_written(tmp_path):
+def test_the_tutorials_and_the_quick_pages_work_as_written():
     pages = [page for page in PAGES if page.stem in QUICK]
     assert len(pages) == len(QUICK)
-    follow(pages, tmp_path)
+    follow(pages, ROOT)  # a copy elsewhere would compile every kernel again
 
 
 @pytest.mark.long
-def test_every_page_works_as_written(tmp_path):
-    follow(PAGES, tmp_path, "--long")
+def test_every_page_works_as_written_from_a_wheel(tmp_path):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(tmp_path / "site")
+    follow(PAGES, tmp_path / "site", "--long")
 
 
 @pytest.mark.parametrize(
