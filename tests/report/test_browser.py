@@ -1,9 +1,12 @@
 """The page in a real Chromium. Without one, these tests skip."""
 
+from importlib import resources
+
 import pytest
 
 import sanray
 from sanray.report import write_report
+from sanray.report.page import tables
 from tests.report.browser import CHROMIUM, chromium
 
 pytestmark = [pytest.mark.skipif(not CHROMIUM, reason="needs Chromium"), pytest.mark.xdist_group("browser")]
@@ -80,6 +83,16 @@ def test_a_table_filters_and_a_name_stays_text(page):
     assert column(table, "Name") == [TRAP] and table.locator("output").text_content() == "1 of 14 rows"
     table.get_by_role("searchbox").fill("")
     assert len(column(table, "Name")) == len(MEANS)
+
+
+def test_a_long_table_shows_its_first_rows_and_sorts_them_all(browser):
+    page = browser.new_page()
+    page.set_content(tables.table({"Size": [str(size) for size in range(300)]}, {"Size": "number"}))
+    page.add_script_tag(content=resources.files("sanray.report.page").joinpath("page.js").read_text("utf-8"))
+    page.get_by_role("button", name="Size").click()
+    assert column(page, "Size") == [str(size) for size in range(299, 99, -1)]
+    page.get_by_role("button", name="Show all").click()
+    assert len(column(page, "Size")) == 300
 
 
 def test_the_curve_reads_out_p80_under_the_pointer(page):

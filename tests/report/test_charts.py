@@ -66,11 +66,11 @@ def test_what_never_happened_is_not_called_impossible():
 
 
 def test_an_opportunity_goes_to_the_left_and_only_a_rough_row_is_marked():
-    cells = {"risk": ["a", "b"], "name": ["", ""], "effect": [6, -2], "low": [5.9, -3], "high": [6.1, -1]}
+    cells = {"risk": ["a", "b"], "name": ["", ""], "effect": [7, -2], "low": [6.9, -3], "high": [7.1, -1]}
     (section,) = causes.risks(words_of(risks=cells | {"rough": [False, True]}))
-    assert bars(section.content, "bar").tolist() == [[25, 75]] and bars(section.content, "gain").tolist() == [[0, 25]]
+    assert bars(section.content, "bar").tolist() == [[30, 70]] and bars(section.content, "gain").tolist() == [[10, 20]]
     assert len(bars(section.content, "whisker")) == 1 and re.findall(r"[+−]\d\.\d\*?", section.content) == [
-        "+6.0",
+        "+7.0",
         "−2.0*",
     ]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from sanray.report.findings import Driver, Value
 from sanray.report.page.cards import card, cards
 from sanray.report.page.markup import Html, joined, tag
-from sanray.report.page.words import Words, chance, named, starred
+from sanray.report.page.words import ROUGH_NOTE, Words, chance, named, starred
 
 MOST_WARNINGS = 3  # on the first screen; all stand among the assumptions
 
@@ -13,7 +13,8 @@ MOST_WARNINGS = 3  # on the first screen; all stand among the assumptions
 def answer(words: Words) -> Html:
     drivers = words.answer.drivers
     listed = tag("ol", *(_driver(words, driver) for driver in drivers), class_="drivers")
-    left = tag("div", tag("h2", "What drives it most"), listed) if drivers else None
+    note = tag("small", ROUGH_NOTE) if any(driver.effect.rough for driver in drivers) else None
+    left = tag("div", tag("h2", "What drives it most"), listed, note) if drivers else None
     right = words.findings.warnings and tag("div", tag("h2", "Bear in mind"), cautions(words.findings.warnings))
     return joined(
         [

@@ -36,7 +36,7 @@ def picture(kind: str, draw: Callable[[], Chart], note: str = "") -> tuple[str, 
 def _svg(chart: Chart, prefix: str) -> Html:
     """The figure, with its text as text. `prefix` keeps its ids apart from those of the page's other figures."""
     buffer = io.BytesIO()
-    chart.figure.savefig(buffer, format="svg", dpi=170)
+    chart.figure.savefig(buffer, format="svg", dpi=120)  # about a pixel of the page
     root = ElementTree.fromstring(buffer.getvalue())
     for element in list(root.iter()):
         element.tag = element.tag.rpartition("}")[2]

@@ -20,7 +20,7 @@ from sanray.wording import counted
 MOST_ROWS = 1000
 
 _OPEN_ROWS = 8
-_IN_ORDER = (*OF_COMPLETION, *OF_COST, "joint_confidence", "quantile_step")  # the others are ranked
+_IN_ORDER = (*OF_COMPLETION, *OF_COST, "joint_confidence", "quantile_step", "shortfall")  # the others are ranked
 _NUMBERS = ("Estimate", "Std. error", "95% interval", "Variance", "Lowest", "Highest", "Widest interval")
 _CLASSES = dict.fromkeys(_NUMBERS, "number") | dict.fromkeys(("Name", "Path", "Value"), "long")
 

@@ -2,6 +2,7 @@
 "use strict";
 
 const FEWEST_TO_FILTER = 13; // rows
+const SHOWN_AT_FIRST = 200;
 const inWords = new Intl.Collator(undefined, { numeric: true }).compare;
 
 function make(name, properties) {
@@ -30,29 +31,46 @@ function sort(table, heading) {
   for (const { row } of keyed) body.append(row);
 }
 
-function addSorting(table) {
+function addSorting(table, sorted) {
   for (const heading of table.tHead.querySelectorAll("th:not(.track)")) {
-    const button = make("button", { type: "button", onclick: () => sort(table, heading) });
+    if (!heading.textContent.trim()) continue;
+    const button = make("button", { type: "button" });
+    button.onclick = () => {
+      sort(table, heading);
+      sorted();
+    };
     button.append(...heading.childNodes);
     heading.append(button);
   }
 }
 
+// Returns the function that shows the rows that match. A browser takes seconds to lay out thousands, so those wait.
 function addFilter(table) {
-  const rows = Array.from(table.tBodies[0].rows);
   const input = make("input", { type: "search", placeholder: "Filter rows", ariaLabel: "Filter rows" });
   const count = make("output");
-  let texts;
-  input.oninput = () => {
-    texts ??= rows.map((row) => Array.from(row.cells, (cell) => cell.textContent).join(" ").toLowerCase());
+  const more = make("button", { type: "button", textContent: "Show all" });
+  const textOf = (row) => (row.words ??= Array.from(row.cells, (cell) => cell.textContent).join(" ").toLowerCase());
+  let most = SHOWN_AT_FIRST;
+  const update = () => {
     const words = input.value.toLowerCase().split(/\s+/).filter(Boolean);
-    rows.forEach((row, at) => (row.hidden = !words.every((word) => texts[at].includes(word))));
-    const shown = rows.filter((row) => !row.hidden).length;
-    count.value = words.length ? `${shown.toLocaleString("en")} of ${rows.length.toLocaleString("en")} rows` : "";
+    const rows = Array.from(table.tBodies[0].rows);
+    let found = 0;
+    for (const row of rows) row.hidden = !words.every((word) => textOf(row).includes(word)) || ++found > most;
+    const [matching, all] = [found, rows.length].map((number) => number.toLocaleString("en"));
+    more.hidden = found <= most;
+    if (found > most) count.value = `The first ${most} of ${matching} rows`;
+    else count.value = words.length ? `${matching} of ${all} rows` : "";
+  };
+  input.oninput = update;
+  more.onclick = () => {
+    most = Infinity;
+    update();
   };
   const bar = make("div", { className: "filter" });
-  bar.append(input, count);
+  bar.append(input, count, more);
   table.parentElement.before(bar);
+  update();
+  return update;
 }
 
 // data-readings lists [x, y, text], in percent of the plot from its top left corner.
@@ -98,8 +116,8 @@ function addReadout(plot) {
 }
 
 for (const table of document.querySelectorAll("table.sortable")) {
-  addSorting(table);
-  if (table.tBodies[0].rows.length >= FEWEST_TO_FILTER && !table.classList.contains("chart")) addFilter(table);
+  const isLong = table.tBodies[0].rows.length >= FEWEST_TO_FILTER && !table.classList.contains("chart");
+  addSorting(table, isLong ? addFilter(table) : () => {});
 }
 document.querySelectorAll("[data-readings]").forEach(addReadout);
 for (const frame of document.querySelectorAll("#network .drawn")) {

@@ -22,8 +22,7 @@ class Line(NamedTuple):
 
 
 def ends_of(lines: Sequence[Line]) -> list[float | None]:
-    """What a scale must have room for. A whisker may be endless, and is cut at the edge."""
-    return [end for line in lines for mark in line.marks if mark.look != "whisker" for end in mark[1:]]
+    return [end for line in lines for mark in line.marks for end in mark[1:]]
 
 
 def chart(
