@@ -43,7 +43,7 @@ def minimise(problem: TradeOff, start: Floats) -> tuple[Floats, bool]:
         best = problem.values(found)
         if gain > _STEPS_IN_A_ROUND * problem.tolerance(found):
             continue
-        better = None if exact else _poll(problem, found)
+        better = _poll(problem, found) if problem.sample.doubts_gradient else None
         if better is None:
             return best, True
         best = better

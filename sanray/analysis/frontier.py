@@ -35,8 +35,13 @@ class Frontier(NamedTuple):
         corners = [values, np.where(marginal, high if cheaper else low, values), end]
         return [values, *(after for before, after in itertools.pairwise(corners) if (before != after).any())]
 
-    def slide(self, values: Floats, edge: Edge = "estimate", known: Evaluation | None = None) -> Floats:
-        """Values at the limit, or at the end of the way to it. `known` is any evaluation at `values`."""
+    def slide(
+        self, values: Floats, edge: Edge = "estimate", known: Evaluation | None = None, gradient: Floats | None = None
+    ) -> Floats:
+        """Values at the limit, or at the end of the way to it.
+
+        `known` is this sample's own evaluation at `values`. Any `gradient` there only sizes the first step.
+        """
 
         def read(point: Floats) -> tuple[float, float]:
             readings = self.sample.read(point[None], self.n)
@@ -61,7 +66,8 @@ class Frontier(NamedTuple):
                 misses[place] = miss(*read(point_at(place)))
             return misses[place]
 
-        slope = known.gradient @ (way[1] - values) if known else 0.0
+        gradient = known.gradient if known else gradient
+        slope = 0.0 if gradient is None else gradient @ (way[1] - values)
         near, far = 0.0, min(-misses[0] / slope, 1.0) if slope * misses[0] < 0 else _FIRST_STEP
         while miss_at(far) * misses[0] > 0:
             if far == len(way) - 1:

@@ -20,7 +20,7 @@ from sanray.model.dates import Dates
 from sanray.network.durations import cell_names
 from sanray.network.model import Network
 from sanray.network.parameters import Parameters
-from sanray.request import SAMPLERS, Request
+from sanray.request import Request
 
 PROBABILITIES = ("tail", "criticality")
 _RARE_HITS, _RAREST_PLAIN = 200, 0.02  # importance sampling takes over below both: late replications in n, and chance
@@ -39,7 +39,7 @@ class Goal(NamedTuple):
 
     @property
     def smallest_sample(self) -> float:
-        return 0.0 if self.request.sampler == "importance" else _STAGE_HITS / _rarer(self.chance)
+        return 0.0 if self.request.weighted else _STAGE_HITS / _rarer(self.chance)
 
 
 def _rarer(chance: float | None) -> float:
@@ -73,15 +73,16 @@ def make_goal(network: Network, request: Request, controls: Controls, target: fl
 
     rare = measure in ("tail", "quantile") and chance is not None and chance < min(_RARE_HITS / n, _RAREST_PLAIN)
     advice = ""
-    if rare and request.sampler == "mc" and "importance" in SAMPLERS:
+    if rare and request.sampler in ("mc", "fast"):
         try:
             return sampled_by("importance")
         except InputError as error:
-            advice = f" sampler=importance cannot serve here: {str(error).removeprefix(f'{network.source}: ')}"
-    elif rare:
+            reason = str(error).removeprefix(f"{network.source}: ").partition(". ")[0].removesuffix(".")
+            advice = f" Here {reason}."
+    elif rare and request.quasi:
         advice = " Or leave out the sampler, and importance sampling is used."
     goal = sampled_by(request.sampler)
-    if chance is not None and request.sampler != "importance" and n * _rarer(chance) < _FEWEST_HITS * (1 - 1e-9):
+    if chance is not None and not request.weighted and n * _rarer(chance) < _FEWEST_HITS * (1 - 1e-9):
         raise InputError(
             f"The target concerns an outcome with the chance {_rarer(chance):.3g}, which {n:,} replications would meet "
             f"too seldom to steer by. Raise n to at least {_RARE_HITS / _rarer(chance):.2g}.{advice}"

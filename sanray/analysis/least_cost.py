@@ -23,6 +23,8 @@ from sanray.network.graph import build_graph
 from sanray.network.model import Network
 from sanray.network.parameters import Parameters
 
+_CLEARLY = 2  # widths of an interval
+
 
 class Cheapest(NamedTuple):
     values: Floats
@@ -36,11 +38,15 @@ class OutOfReach(NamedTuple):
 
 
 def least_cost(network: Network, goal: Goal, controls: Controls, n: int) -> Cheapest | OutOfReach:
+    sizes = stages(n, goal.smallest_sample)
     calibration = Frontier(goal.calibration, GROWTH * n, controls, goal.limit, controls.low)
 
     def meets(values: Floats) -> tuple[bool, bool]:
         """By the estimate, and surely."""
-        readings = goal.calibration.read(values[None], calibration.n)
+        for size in (sizes[0], calibration.n):  # a small sample settles most cases
+            readings = goal.calibration.read(values[None], size)
+            if abs(readings.estimate[0] - goal.limit) > _CLEARLY * (readings.high[0] - readings.low[0]) > 0:
+                break
         return calibration.is_within(readings.estimate[0]), calibration.is_within(readings.high[0])
 
     def cost(values: Floats) -> float:
@@ -56,22 +62,22 @@ def least_cost(network: Network, goal: Goal, controls: Controls, n: int) -> Chea
             return OutOfReach(safest)
 
     found = controls.start
-    for size in stages(n, goal.smallest_sample):
+    for size in sizes:
         # A sample in which the target is just out of reach gets as near as it can.
         limit = max(goal.limit, goal.search.estimates(safest[None], size)[0])
         search = Frontier(goal.search, size, controls, limit, safest)
         found, converged = minimise(LeastCost(search), found)
-    lowest = cost(search._replace(limit=goal.limit).slide(found, "low"))
-    values = calibration._replace(safest=safest).slide(found, "high" if sure else "estimate")
-    converged = converged and not _is_blind(goal, controls, found, n)
-    return Cheapest(values, min(lowest, cost(values)), cost(values) if sure else math.inf, converged)
+    gradient = goal.search.evaluate(found, n).gradient
+    lowest = cost(search._replace(limit=goal.limit).slide(found, "low", gradient=gradient))
+    values = calibration._replace(safest=safest).slide(found, "high" if sure else "estimate", gradient=gradient)
+    # Where the measure has no slope, as at a jump, nothing says how the money is best shared.
+    converged = converged and (gradient.any() or not _shares_money(controls, found))
+    return Cheapest(values, min(lowest, cost(values)), cost(values) if sure else math.inf, bool(converged))
 
 
-def _is_blind(goal: Goal, controls: Controls, values: Floats, n: int) -> bool:
-    """Whether money is shared among controls though the measure has no slope, as at a jump, to say how."""
+def _shares_money(controls: Controls, values: Floats) -> bool:
     choices = (controls.rate > 0) & (controls.low < controls.high)
-    spent = choices.sum() > 1 and (values < controls.high)[choices].any()
-    return bool(spent) and not goal.search.evaluate(values, n).gradient.any()
+    return bool(choices.sum() > 1 and (values < controls.high)[choices].any())
 
 
 def _least_measure(network: Network, goal: Goal, controls: Controls, n: int) -> Floats:

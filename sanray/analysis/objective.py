@@ -23,6 +23,7 @@ SEARCH, CALIBRATION = 0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F  # each flips the s
 # In standard errors. A sample quantile, or any measure against a probability, is rough at a finer scale than the
 # second of these, which its gradient does not follow.
 _NEGLIGIBLE, _NEGLIGIBLE_IF_ROUGH = 0.002, 0.02
+_NEGLIGIBLE_IF_AIMED = 0.2  # importance sampling aims anew at each point, which moves the estimate by about this
 # Every combination of these controls' bounds is checked: correlations as one matrix, and an exclusive set's chances.
 _MOST_CORRELATIONS, _MOST_BRANCHES = 6, 12
 _FARTHEST_SCORE = 4.0  # a chance whose normal score is this far from the target's is only known to be far off
@@ -80,7 +81,8 @@ class Objective:
         _check_combinations(network, fed)
         self.moves_probabilities, self._moves_correlations = bool(fed["probability"]), bool(fed["correlation"])
         smooth = self._measure.endswith("mean") and not self.moves_probabilities
-        self._negligible = _NEGLIGIBLE if smooth else _NEGLIGIBLE_IF_ROUGH
+        self._aimed = request.weighted
+        self._negligible = _NEGLIGIBLE_IF_AIMED if self._aimed else _NEGLIGIBLE if smooth else _NEGLIGIBLE_IF_ROUGH
         self._chances = None if near is None else ndtr(ndtri(near) + np.array([-1, 1]) * _FARTHEST_SCORE)
         # An axis for each control, so that every corner of the box is checked.
         spans = np.linspace(controls.low, controls.high, 3).T
@@ -112,6 +114,11 @@ class Objective:
         So is IPA by a correlation, which moves the normal scores in another way than the sample does.
         """
         return str(self._with_gradient[1]).endswith("/ipa") and not self._moves_correlations
+
+    @property
+    def doubts_gradient(self) -> bool:
+        """Importance sampling has only smoothed gradients, and differences or polls would need an aim at each point."""
+        return not self.exact_gradient and not (self._aimed and self._with_gradient[1])
 
     def scaled(self, measure: Floats | float) -> Floats:
         return np.asarray(measure) if self._chances is None else ndtri(np.clip(measure, *self._chances))
@@ -150,8 +157,10 @@ class Objective:
             np.nan_to_num((high - low) / 2, nan=1e100, posinf=1e100),
         )
         unsound = ~np.isfinite(gradient)
-        if not self.exact_gradient:
+        if self.doubts_gradient:
             unsound |= (reliable != 1) & (margin > _VAGUE * np.abs(gradient)) & (margin * widths > stderr)
+        if self._chances is not None and not self._chances[0] < estimate < self._chances[1]:
+            gradient[:], unsound[:] = 0.0, False  # the score is cut off here
         gradient[widths == 0] = 0.0
         if len(replaced := np.flatnonzero(unsound & (widths > 0))):
             gradient[replaced] = self._differences(at, replaced, n)

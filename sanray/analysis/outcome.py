@@ -47,7 +47,7 @@ def report(
         row["estimate"] = np.nan
         message = f"{row['measure']}/{row['method']} has no value at the values found. Leave out the method's name."
         warnings.warn(message, SanrayWarning, stacklevel=3)
-    unseen = None if request.sampler == "importance" else unseen_risk(plan.model, row, chance)
+    unseen = None if request.weighted else unseen_risk(plan.model, row, chance)
     return row | {"total_cost": controls.costs(at).sum()}, unseen
 
 

@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from sanray.figures import curves, overview
+from sanray.figures.blame import blame_chart
 from sanray.figures.canvas import COLOURS, Chart, styled
 from sanray.figures.completion import OF_COMPLETION, OF_COST, completion_chart, cost_chart
 from sanray.figures.dates import deadlines_chart, milestones_chart
@@ -14,6 +15,7 @@ from sanray.figures.joint import joint_chart
 from sanray.figures.network import most_critical_part, network_chart
 from sanray.figures.paths import paths_chart
 from sanray.figures.ranking import ranking_chart
+from sanray.figures.rare_tail import has_rare_tail, rare_tail_chart
 from sanray.figures.run import Row, Run
 from sanray.figures.slices import Swept, is_scattered
 from sanray.figures.waterfall import waterfall_chart
@@ -21,7 +23,7 @@ from sanray.network.model import Network
 
 # What an analyst looks for first.
 _FIRST: tuple[str, ...] = ("deadline", "joint_confidence", "quantile_effect", "cost_quantile_effect", "quantile_step")
-_FIRST += ("criticality", "quantile_gradient", "path_criticality")
+_FIRST += ("criticality", "blame", "quantile_gradient", "path_criticality")
 _ALONG_A_TAIL = ("tail_gradient", "tail_effect", "cost_tail_gradient", "cost_tail_effect")
 
 
@@ -48,6 +50,8 @@ def _of_point(run: Run) -> dict[str, Entry]:
     for kind, draw, its_own in (("completion", completion_chart, OF_COMPLETION), ("cost", cost_chart, OF_COST)):
         if measures := tuple(measure for measure in run.measures if measure in its_own):
             entries[kind] = Entry(partial(draw, run), measures)
+    if has_rare_tail(run):
+        entries["rare_tail"] = Entry(partial(rare_tail_chart, run))
     if len(run.rows("quantile", "mean")["activity"].drop_null()):
         entries["milestones"] = Entry(partial(milestones_chart, run))
     for measure in dict.fromkeys([*_FIRST, *run.measures]):
@@ -55,6 +59,8 @@ def _of_point(run: Run) -> dict[str, Entry]:
             continue
         if measure == "path_criticality":
             entries[measure] = Entry(partial(paths_chart, run), (measure,))
+        elif measure == "blame":
+            entries[measure] = Entry(partial(blame_chart, run), (measure,))
         elif measure == "deadline":
             entries[measure] = Entry(partial(deadlines_chart, run), (measure,))
         elif measure == "joint_confidence":

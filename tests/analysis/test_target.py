@@ -22,6 +22,7 @@ from tests.estimators.building import constant, node, normal, parallel, series, 
 
 pytestmark = pytest.mark.filterwarnings("error::sanray.errors.SanrayWarning")
 
+EXAMPLES = Path(__file__).parents[2] / "examples"
 FU = [(1, 2), (1, 3), (2, 3), (2, 4), (3, 4), (4, 5)]
 MEANS = [control("*.mean")]
 PHI, Z = NormalDist().cdf, NormalDist().inv_cdf
@@ -66,6 +67,21 @@ def test_a_tail_and_its_quantile_are_one_target():
     assert abs(tail["estimate"] - markov_tail(FU, tail["values"], 8)) < 4.5 * tail["stderr"]
 
 
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(1, 6))])
+def test_one_in_a_million_on_fu(seed):
+    row = crashed("fu", "tail", MEANS, 1e-6, times=20, n=2000, seed=seed)
+    assert row["sampler"] == "importance" and row["total_cost"] == pytest.approx(6.28583, rel=0.003)
+    assert_least(row, 6.28583, 0.003)
+    assert abs(markov_tail(FU, row["values"], 20) - row["estimate"]) < 4.5 * row["stderr"] < 2e-7
+
+
+@pytest.mark.long
+def test_a_rare_quantile_of_a_bounded_duration_whose_tail_is_0_at_one_end_and_1_at_the_other():
+    network = series(("uniform", {"low": 0, "high": 1}), ("uniform", {"low": 0, "high": 1}))
+    row = crashed(network, "quantile", [linear("a1.shift", 0, 9)], 5, levels=1 - 1e-6, n=2000)
+    assert_least(row, 6 - math.sqrt(2e-6), 1e-4)
+
+
 def test_a_criticality_is_lowered_along_its_own_path_though_it_starts_at_one():
     """With every control at its low, a2 is critical for certain. Its predecessor has the cheaper days."""
     network = dependent(node("a1", [], normal(20, 1)), node("a2", ["a1"], normal(20, 1)), node("b", [], normal(25, 1)))
@@ -103,7 +119,7 @@ def test_a_tail_of_constants_which_is_only_ever_0_or_1():
 
 def test_a_target_that_is_already_met_needs_no_search():
     row = crashed("fu", "mean", MEANS, 100)
-    assert row["values"] == [10] * 6 and row["met"] and row["replications"] == 8 * N
+    assert row["values"] == [10] * 6 and row["met"] and row["replications"] <= N
     assert row["total_cost_low"] == row["total_cost_high"] == pytest.approx(0.6)
 
 
@@ -119,7 +135,8 @@ def flooded(probability=0.5, delay=5.0):
 
 
 @pytest.mark.parametrize(
-    ("measure", "target", "rows"), [("tail", 0.1, {"times": 12}), ("quantile", 12, {"levels": 0.9})]
+    ("measure", "target", "rows"),
+    [("tail", 0.1, {"times": 12}), pytest.param("quantile", 12, {"levels": 0.9}, marks=pytest.mark.long)],
 )
 def test_a_risk_is_made_rarer_or_the_work_shorter(measure, target, rows):
     def cost(cut):
@@ -153,6 +170,16 @@ def test_dates_are_targets_and_times():
     assert crashed(measure="tail", target=0.2, times="2027-03-12", **keys)["values"] == pytest.approx(
         quantile["values"]
     )
+
+
+@pytest.mark.filterwarnings("ignore::sanray.errors.SanrayWarning")
+@pytest.mark.long
+def test_a_date_across_several_calendars():
+    network = sanray.load(EXAMPLES / "depot.xer", uncertainty=EXAMPLES / "depot_ranges.csv")
+    (median,) = sanray.estimate(network, "quantile", levels=0.5, n=2000).to_pylist()
+    row = crashed(network, "tail", [linear("*.stretch", 0.7, 1)], 0.1, times=median["date"].date(), n=2000)
+    assert row["met"] and abs(row["estimate"] - 0.1) < 4.5 * row["stderr"]
+    assert 0 < row["total_cost_low"] <= row["total_cost"] < 1
 
 
 def test_values_that_fail_on_fresh_draws_say_so(monkeypatch):
@@ -192,6 +219,7 @@ def test_a_rare_risk_that_cannot_move_the_measure_gets_no_warning():
         ("tail", {"target": 0, "times": 8}, "strictly between 0 and 1"),
         ("tail", {"target": "2027-03-01", "times": 8}, "write times=2027-03-01"),
         ("tail", {"target": 1e-6, "times": 20, "sampler": "sobol"}, r"Raise n to at least 2e\+08.*importance"),
+        ("tail", {"target": 1e-6, "times": 20, "sense": "shortest"}, "Raise n.* Here sampler=importance is not valid"),
         ("criticality", {"target": 0.1}, "Name its activity"),
         ("criticality", {"target": 1e-7, "activities": "a2"}, "too seldom"),
         ("criticality", {"target": 0.5, "activities": "a6", "n": 1000}, "cannot be met.*criticality of a6 = 1"),
