@@ -67,7 +67,7 @@ class Frontier(NamedTuple):
             return misses[place]
 
         gradient = known.gradient if known else gradient
-        slope = 0.0 if gradient is None else gradient @ (way[1] - values)
+        slope = 0.0 if gradient is None else float(gradient @ (way[1] - values))
         near, far = 0.0, min(-misses[0] / slope, 1.0) if slope * misses[0] < 0 else _FIRST_STEP
         while miss_at(far) * misses[0] > 0:
             if far == len(way) - 1:

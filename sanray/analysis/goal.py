@@ -85,7 +85,7 @@ def make_goal(network: Network, request: Request, controls: Controls, target: fl
     if chance is not None and not request.weighted and n * _rarer(chance) < _FEWEST_HITS * (1 - 1e-9):
         raise InputError(
             f"The target concerns an outcome with the chance {_rarer(chance):.3g}, which {n:,} replications would meet "
-            f"too seldom to steer by. Raise n to at least {_RARE_HITS / _rarer(chance):.2g}.{advice}"
+            f"too seldom to steer by. Raise n to about {_RARE_HITS / _rarer(chance):.2g}.{advice}"
         )
     return goal
 

@@ -71,8 +71,8 @@ def least_cost(network: Network, goal: Goal, controls: Controls, n: int) -> Chea
     lowest = cost(search._replace(limit=goal.limit).slide(found, "low", gradient=gradient))
     values = calibration._replace(safest=safest).slide(found, "high" if sure else "estimate", gradient=gradient)
     # Where the measure has no slope, as at a jump, nothing says how the money is best shared.
-    converged = converged and (gradient.any() or not _shares_money(controls, found))
-    return Cheapest(values, min(lowest, cost(values)), cost(values) if sure else math.inf, bool(converged))
+    converged = converged and (bool(gradient.any()) or not _shares_money(controls, found))
+    return Cheapest(values, min(lowest, cost(values)), cost(values) if sure else math.inf, converged)
 
 
 def _shares_money(controls: Controls, values: Floats) -> bool:

@@ -3,6 +3,8 @@
 import dataclasses
 import math
 import warnings
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -61,7 +63,7 @@ def table_of_plans(rows: list[Row]) -> pa.Table:
     return table
 
 
-def subject(row: Row) -> str:
+def subject(row: Mapping[str, Any]) -> str:
     """Such as P80, or P(T > 20)."""
     if row["measure"] == "tail":
         return f"P(T > {row['date']:%Y-%m-%d})" if row.get("date") else f"P(T > {row['time']:.10g})"

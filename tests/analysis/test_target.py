@@ -218,7 +218,7 @@ def test_a_rare_risk_that_cannot_move_the_measure_gets_no_warning():
         ("tail", {"target": 0.1}, "Name its time"),
         ("tail", {"target": 0, "times": 8}, "strictly between 0 and 1"),
         ("tail", {"target": "2027-03-01", "times": 8}, "write times=2027-03-01"),
-        ("tail", {"target": 1e-6, "times": 20, "sampler": "sobol"}, r"Raise n to at least 2e\+08.*importance"),
+        ("tail", {"target": 1e-6, "times": 20, "sampler": "sobol"}, r"Raise n to about 2e\+08.*importance"),
         ("tail", {"target": 1e-6, "times": 20, "sense": "shortest"}, "Raise n.* Here sampler=importance is not valid"),
         ("criticality", {"target": 0.1}, "Name its activity"),
         ("criticality", {"target": 1e-7, "activities": "a2"}, "too seldom"),

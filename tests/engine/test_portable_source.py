@@ -9,7 +9,8 @@ import sanray
 
 SOURCE = Path(sanray.__file__).parent
 # Pictures, the search of SciPy's optimisers, and the one module that makes such results portable.
-EXEMPT = ("figures", "report", "analysis/descent.py", "network/matrices.py")
+SEARCH = tuple(f"analysis/{name}.py" for name in ("descent", "frontier", "objective", "trade_offs"))
+EXEMPT = ("figures", "report", *SEARCH, "network/matrices.py")
 BY_CPU = {
     *("exp", "exp2", "expm1", "log", "log2", "log10", "log1p", "logaddexp", "logspace", "geomspace"),
     *("power", "cbrt", "sin", "cos", "tan", "tanh", "arctan", "arctan2"),

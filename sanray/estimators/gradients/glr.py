@@ -101,13 +101,18 @@ class Glr(contrasts.Contrasting):
         motion = self.targets.motion
         return np.stack([motion.lower_edge, motion.upper_edge], axis=1) & (self.targets.cells != 0)[:, None]
 
+    @property
+    def _edged(self) -> Bools:
+        """By term, whether either edge moves."""
+        return self._moving[:, 0] | self._moving[:, 1]
+
     def _moves_power(self, low: float, high: float) -> Bools:
         """By term and edge, whether the edge moves and has a power in this closed range."""
         within = self.model.ever(lambda d: (low <= _powers(d)) & (_powers(d) <= high))
         return self._moving & within[self.targets.position]
 
     def target_refusals(self) -> Iterator[tuple[Bools, str]]:
-        model, targets, edged, at = self.model, self.targets, self._moving.any(axis=1), self.targets.position
+        model, targets, edged, at = self.model, self.targets, self._edged, self.targets.position
         yield from score_refusals(targets.only(~edged))
         yield from targets.underivable()
         for refused, reason in (
@@ -115,7 +120,7 @@ class Glr(contrasts.Contrasting):
             (model.correlated[at], "the duration is correlated"),
             (model.ever(lambda d: _powers(d).min(axis=1) < 1)[at], "the density has a pole"),
             (
-                self._moves_power(np.nextafter(1, 2), 2 + _ROUNDING).any(axis=1),
+                self._moves_power(np.nextafter(1, 2), 2 + _ROUNDING).sum(axis=1) > 0,
                 "the density leaves it so steeply that the variance is infinite",
             ),
             (
@@ -155,8 +160,8 @@ class Glr(contrasts.Contrasting):
 
     def scores(self, work: Workspace) -> Floats:
         """With X = m + s Z, and g the density of Z: ∂ln f/∂θ = −(m′ + s′ Z) g′/(s g) − s′/s + the shapes' scores."""
-        scores = add_scores(work, self.targets.only(~self._moving.any(axis=1)))
-        edged = self.targets.only(self._moving.any(axis=1))
+        scores = add_scores(work, self.targets.only(~self._edged))
+        edged = self.targets.only(self._edged)
 
         def rest(d: Durations, rows: Ints) -> tuple[Floats, float, list[Part]]:
             _, scale, shapes = d.derivative(edged.cells[rows])
