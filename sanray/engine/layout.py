@@ -102,7 +102,7 @@ class Layout:
                     result = exactly(result.estimate)
                 if zeros.any():
                     result = result.replaced(zeros, exactly(np.zeros(1)))
-                code = np.full(result.estimate.shape, -1, np.int32)
+                code = np.full(result.estimate.shape, -1)
                 if paths is not None:
                     code = np.array(
                         [[names.setdefault(name, len(names)) if name else -2 for name in row] for row in paths]

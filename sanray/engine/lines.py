@@ -48,7 +48,7 @@ class Line(NamedTuple):
 
 def _only_activity(model: Model, outer: int) -> int | None:
     """The one that the last axis moves, if it moves nothing else."""
-    moved = (model.space.feeds >= outer).any(axis=1).nonzero()[0]
+    moved = np.flatnonzero(model.space.feeds.max(axis=1) >= outer)
     return int(moved[0]) if len(moved) == 1 and (model.numbers.feeds < outer).all() else None
 
 

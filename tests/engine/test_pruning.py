@@ -19,7 +19,7 @@ from tests.engine.shortcuts import assert_same, random_network, valid_measures
 from tests.estimators.building import arc, constant, exponential, network, node, rows_of, swept_rows
 
 MEASURES = [
-    *("mean", "sd", "quantile", "tail/indicator", "tail/cutset"),
+    *("mean", "sd", "quantile", "tail/indicator", "tail/cutset", "shortfall"),
     *("criticality/indicator", "criticality/conditional", "criticality/threshold"),
     *("mean_gradient/ipa", "mean_gradient/spa"),
 ]
