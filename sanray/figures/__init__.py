@@ -25,7 +25,7 @@ def plot(
     Args:
         results: A result folder, or a table from `estimate`, `sweep` or `read`, in Arrow, pandas or Polars.
         kind: Which figure: a measure of the run, such as `"criticality"`. A single point also has `"completion"`,
-            `"cost"` and `"network"`. By default, all that the run has.
+            `"cost"`, `"rare_tail"` and `"network"`. By default, all that the run has.
         where: Keeps only the rows with these values, such as `{"point": 12}` or
             `{"a2_mean": 25, "activity": ["a2", "a3"]}`. Use it to fix an axis of a sweep.
         network: Anything that `load` takes. It gives a table the names and links that a folder holds itself.

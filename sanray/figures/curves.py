@@ -16,6 +16,7 @@ from sanray.figures.slices import MOST_SUBJECTS, Along, Series, Slice, Swept, is
 
 _MOST_STEPS = 1000
 _MOST_COLUMNS = 6
+_RARE = 0.005
 _STYLES = ("-", (0, (5, 2)), (0, (1.5, 1.5)), (0, (6, 2, 1.5, 2)))  # curves that coincide stay visible
 
 
@@ -32,10 +33,11 @@ class _Panel(NamedTuple):
 
 def curves_chart(swept: Swept) -> Chart:
     part = _slice(swept)
-    figure = _draw(_panels(part), swept.words.scale, swept.words.probability, shared=is_scattered(part.along[0].axis))
+    rare = swept.measure in ("tail", "cost_tail") and _are_rare([one.values for one in part.series])
+    figure = _draw(_panels(part), swept.words.scale, swept.words.probability, is_scattered(part.along[0].axis), rare)
     for panel in figure.axes if swept.measure == "quantile" else ():
         as_dates(swept.run, panel.yaxis, panel.get_ylim())
-    scope = part.scope + _holding(swept, part)
+    scope = part.scope + _holding(swept, part) + ["The scale of chances is logarithmic."] * rare
     if is_scattered(part.along[0].axis):
         columns = len(part.along[0].axis.columns)
         scope.append("Each panel shows the same points against one column, while the other columns vary too.")
@@ -46,6 +48,12 @@ def curves_chart(swept: Swept) -> Chart:
     if swept.measure == "quantile_step":
         advice.append("Each point has its own order of removal, so a risk's curve can jump where the order changes.")
     return Chart(figure, swept.words.title, scope, advice)
+
+
+def _are_rare(shown: Sequence[Values]) -> bool:
+    """Whether all the chances are small, and none is 0, which a logarithmic scale could not show."""
+    chances = np.concatenate([[], *(values.estimate[np.isfinite(values.estimate)] for values in shown)])
+    return bool(len(chances) and chances.min() > 0 and chances.max() < _RARE)
 
 
 def variance_chart(swept: Swept) -> Chart:
@@ -136,7 +144,7 @@ def _draw(
     every = [trace.values for panel in drawn for trace in panel.traces]
     for at, (panel, (title, along, traces)) in enumerate(zip(stack, drawn, strict=False)):
         shown = every if shared else [trace.values for trace in traces]
-        limits = _log_limits(shown) if logarithmic else marks.limits_of(shown)
+        limits = _log_limits(shown, 0.0 if probability else 1e-9) if logarithmic else marks.limits_of(shown)
         if logarithmic:
             panel.set_yscale("log")
             marks.as_logarithmic(panel.yaxis, *limits)
@@ -173,11 +181,11 @@ def _draw_traces(panel: Axes, along: Along, traces: list[_Trace], limits: Limits
             artist.set_rasterized(True)
 
 
-def _log_limits(shown: Sequence[Values]) -> Limits:
-    """Variances in a rare region fall without end, and would flatten the rest."""
+def _log_limits(shown: Sequence[Values], least: float) -> Limits:
+    """Down to `least` of the largest: variances in a rare region fall without end, and would flatten the rest."""
     numbers = np.concatenate([values.estimate.ravel() for values in shown])
     numbers = numbers[np.isfinite(numbers)]
-    return (max(numbers.min(), 1e-9 * numbers.max()) / 1.5, numbers.max() * 1.5) if len(numbers) else (0.1, 10.0)
+    return (max(numbers.min(), least * numbers.max()) / 1.5, numbers.max() * 1.5) if len(numbers) else (0.1, 10.0)
 
 
 def label_axis(panel: Axes, along: Along, room: float) -> None:

@@ -98,6 +98,12 @@ def test_many_times_become_the_horizontal_axis():
     assert curve(panel, 1) == (list(range(10)), [2 / (t + 2) for t in range(10)])
 
 
+@pytest.mark.parametrize(("chances", "scale"), [([1e-3, 1e-15], "log"), ([0.1, 1e-4], "linear"), ([1e-3, 0], "linear")])
+def test_rare_tails_get_a_logarithmic_scale(chances, scale):
+    (panel,) = sanray.plot(grid(lambda x: [row("tail", chances[x], chances[x] / 50, time=1)], x=[0, 1]), "tail").axes
+    assert panel.get_yscale() == scale and panel.get_ylim()[0] < chances[1]
+
+
 def test_a_long_axis_is_thinned_and_says_so():
     figure = sanray.plot(grid(mean, x=range(3000)), "mean")
     x, y = curve(figure.axes[0])
