@@ -31,6 +31,10 @@ class PageError(Exception):
     pass
 
 
+class Terminal(io.StringIO):
+    encoding = "utf-8"  # without one, sanray prints only ASCII
+
+
 class PlainInstall:
     """An import hook that hides what only the tests install."""
 
@@ -73,7 +77,7 @@ def _run_shell(text):
 
 def _run(block, names):
     """Returns the standard output. Standard error has the progress, which differs from run to run."""
-    printed, notes = io.StringIO(), io.StringIO()
+    printed, notes = Terminal(), Terminal()
     try:
         with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(notes):
             if block.language == "sh":
