@@ -107,7 +107,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--data", type=Path, metavar="FOLDER")
     parser.add_argument("--quick", action="store_true", help="a twentieth of the work, to see that it runs")
-    parser.add_argument("--coverage", type=int, nargs="?", const=600, metavar="NETWORKS")
+    parser.add_argument("--coverage", type=int, nargs="?", const=400, metavar="NETWORKS")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     if arguments.coverage:

@@ -12,7 +12,7 @@ RISKS = 10_000
 MATRIX = 500  # activities in a full correlation matrix, each pair of which is a parameter
 ENTANGLED = 1_000  # activities joined by correlations that do not fit as factors
 RANKED_RISKS = 100  # for quantile_step, whose pilot costs their square
-TILTED_ACTIVITIES = 20_000  # random ones, for sampler=importance: each has some tables of 300 numbers
+TILTED_ACTIVITIES = 10_000  # random ones, for sampler=importance: each has some tables of 300 numbers
 MAGNITUDE = 1e30  # of a parameter or a lag
 
 FILE_BYTES = 500_000_000  # a workbook is measured unpacked

@@ -5,7 +5,7 @@ The aim depends only on the network, the request and the point. So every worker 
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from sanray.model.model import Model
 from sanray.sampling import Sampler
 from sanray.simulation.importance.all_paths import AllPaths
 from sanray.simulation.importance.binned import Binned, Structure
-from sanray.simulation.importance.components import Part, make_mixture
+from sanray.simulation.importance.components import Component, Part, make_mixture
 from sanray.simulation.importance.listed_paths import list_paths, listed_parts
 from sanray.simulation.importance.tilts import Tilts
 from sanray.simulation.workspace import Workspace
@@ -55,15 +55,12 @@ class Aim:
         listed, all_paths = list_paths(tilts, lengths), AllPaths(tilts, lengths)
         if not len(listed.theta) or all_paths.log_bound < _HOPELESS:
             return []
-        component = all_paths.component(
-            listed.log_total,
-            lambda tried: (self._aimer.pilot(self._binned, [(1.0, tried)], _SHORT_PILOT)[0] > tilts.time).mean(),
-        )
+        component = all_paths.component(listed.log_total, partial(self._aimer.late_share, tilts))
         return [(_ALL_PATHS, component), *((_LISTED * share, own) for share, own in listed_parts(tilts, listed))]
 
     @cached_property
     def _pilot(self) -> tuple[Floats, Floats]:
-        return self._aimer.pilot(self._binned, self.parts, _PILOT)
+        return self._aimer.pilot(self._binned, self.parts)
 
     def beyond(self, time: float) -> tuple[float, float]:
         """The chance of passing a time, and the mean excess over it, as its pilot has them."""
@@ -95,14 +92,22 @@ class Aimer:
         self._kept: dict[bytes, Aimed] = {}
         self._kept_bytes = 0
 
-    def pilot(self, binned: Binned, parts: Sequence[Part], size: int) -> tuple[Floats, Floats]:
-        """Completions and their weights. A short pilot finds no weights."""
+    def _run(self, mixture: Mixture, size: int, left_out: range) -> tuple[Floats, Floats]:
         completions, weights = np.empty((2, 1, size))
-        self._work.tilted.load(make_mixture(binned, parts))
+        self._work.tilted.load(mixture)
         self._runner.aim({"completions": completions, "weights": weights})
-        weighing = range(self._unweighted, len(self._work.program))
-        self._runner.run(0, size, _SCRAMBLING, weighing if size == _SHORT_PILOT else range(0))
+        self._runner.run(0, size, _SCRAMBLING, left_out)
         return completions[0], weights[0]
+
+    def pilot(self, binned: Binned, parts: Sequence[Part]) -> tuple[Floats, Floats]:
+        """Completions and their weights."""
+        return self._run(make_mixture(binned, parts), _PILOT, range(0))
+
+    def late_share(self, tilts: Tilts, component: Component) -> float:
+        """Of a short pilot that draws from this component alone."""
+        weighing = range(self._unweighted, len(self._work.program))
+        completions, _ = self._run(make_mixture(tilts.binned, [(1.0, component)]), _SHORT_PILOT, weighing)
+        return float((completions > tilts.time).mean())
 
     def load(self, work: Workspace, points: Ints, values: Floats) -> dict[str, np.ndarray]:
         """Aim a workspace's draws at one point, and say what that settled."""

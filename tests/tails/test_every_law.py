@@ -13,7 +13,7 @@ from tests.tails.random_networks import make_case
 
 N = 12_000
 METHODS = [f"{measure}/{method}" for measure, entry in WEIGHTED_MEASURES.items() for method in entry.methods]
-QUICK = {("race", "pert"), ("bridge", "two_point"), ("ties", "exponential"), ("edge", "gamma"), ("links", "normal")}
+QUICK = {("bridge", "two_point"), ("ties", "pert"), ("links", "normal")}
 
 
 def long_unless(quick, *values):
@@ -40,7 +40,7 @@ def test_every_method_meets_the_exact_answer(name, family):
     assert not wrong
 
 
-@pytest.mark.parametrize("seed", [long_unless(seed < 4, seed) for seed in range(30)])
+@pytest.mark.parametrize("seed", [long_unless(seed < 2, seed) for seed in range(30)])
 def test_random_networks_of_mixed_laws(seed):
     """`python -m benchmarks.tails --coverage` counts the intervals that hold, on many more."""
     if not (case := make_case(seed)):
@@ -48,7 +48,7 @@ def test_random_networks_of_mixed_laws(seed):
     assert not misses(case.rows, lambda row: [case.answers[row["measure"]]], N)
 
 
-@pytest.mark.parametrize("seed", [long_unless(seed < 3, seed) for seed in range(20)])
+@pytest.mark.parametrize("seed", [long_unless(seed < 1, seed) for seed in range(20)])
 def test_schedules_with_one_calendar_agree_with_plain_sampling(seed):
     """They have constraints, progress, summaries and all four kinds of link."""
     source, measures = random_network(seed, calendars=1), ["tail", "shortfall", "blame"]

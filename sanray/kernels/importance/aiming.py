@@ -1,6 +1,6 @@
 """The sums that aim a mixture. Here the lanes hold values of θ, or the replications of a pilot."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -78,19 +78,47 @@ class Routes(NamedTuple):
 
 
 @kernel
-def add_along(routes: Routes, place: Indices, width: int, onto_arcs: int, of_arcs: Rows, of_paths: Rows) -> None:
-    """Add the rows of each path's arcs to its own, or its own `onto_arcs`. An arc whose `place` is -1 has none."""
+def _sum_along_tree(
+    best: Table, own: int, far_end: Indices, nodes: Any, place: Indices, width: int, of_arcs: Rows, sums: Rows
+) -> None:
+    for node in nodes:
+        arc = int(best[node * WIDTH + own])
+        for k in range(width if arc >= 0 else 0):
+            sums[node * width + k] = sums[far_end[arc] * width + k]
+            if place[arc] >= 0:
+                sums[node * width + k] += of_arcs[place[arc] * width + k]
+
+
+@kernel
+def sum_routes(
+    routes: Routes, place: Indices, width: int, of_arcs: Rows, before: Rows, behind: Rows, out: Rows
+) -> None:
+    """Add up the `width` rows of each path's arcs. An arc whose `place` is -1 has none.
+
+    The paths of one lane share their sums to and from each node, and should stand together. These start as zeros.
+    """
+    nodes, own = len(routes.into) // WIDTH, -1
     for path in range(len(routes.arc)):
-        arc, back = routes.arc[path], True
+        if routes.lane[path] != own:
+            own = routes.lane[path]
+            _sum_along_tree(routes.into, own, routes.tail, range(nodes), place, width, of_arcs, before)
+            _sum_along_tree(routes.out_of, own, routes.head, range(nodes - 1, -1, -1), place, width, of_arcs, behind)
+        arc = routes.arc[path]
+        for k in range(width):
+            out[path * width + k] = before[routes.tail[arc] * width + k] + behind[routes.head[arc] * width + k]
+            if place[arc] >= 0:
+                out[path * width + k] += of_arcs[place[arc] * width + k]
+
+
+@kernel
+def add_to_arcs(routes: Routes, of_paths: Rows, of_arcs: Rows) -> None:
+    """Add each path's row to that of every arc on it."""
+    for path in range(len(routes.arc)):
+        arc = routes.arc[path]
         while arc >= 0:
-            for k in range(width if place[arc] >= 0 else 0):
-                if onto_arcs:
-                    of_arcs[place[arc] * width + k] += of_paths[path * width + k]
-                else:
-                    of_paths[path * width + k] += of_arcs[place[arc] * width + k]
-            if back:
-                arc = int(routes.into[routes.tail[arc] * WIDTH + routes.lane[path]])
-                if arc < 0:
-                    arc, back = routes.arc[path], False
-            if not back:
-                arc = int(routes.out_of[routes.head[arc] * WIDTH + routes.lane[path]])
+            of_arcs[arc] += of_paths[path]
+            arc = int(routes.into[routes.tail[arc] * WIDTH + routes.lane[path]])
+        arc = int(routes.out_of[routes.head[routes.arc[path]] * WIDTH + routes.lane[path]])
+        while arc >= 0:
+            of_arcs[arc] += of_paths[path]
+            arc = int(routes.out_of[routes.head[arc] * WIDTH + routes.lane[path]])

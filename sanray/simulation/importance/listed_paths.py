@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sanray.arrays import Floats, Ints
-from sanray.kernels.importance.aiming import Routes, add_along, exp
+from sanray.kernels.importance.aiming import Routes, add_to_arcs, exp, sum_routes
 from sanray.kernels.simd.lanes import WIDTH
 from sanray.kernels.simd.program import call
 from sanray.sampling.keys import mix
@@ -19,7 +19,7 @@ from sanray.simulation.importance.components import Part, make_component
 from sanray.simulation.importance.tilts import Tilts
 from sanray.simulation.rows import indices
 
-_PATHS_AT_ONCE = 2048
+_PATHS_AT_ONCE = 4096
 _PAST = 0.25  # standard deviations by which a tilted path's mean passes t. With 0, an atom at t would hold it there
 _JUMP, _MOST_JUMPS, _FINER = 3.0, 4, 2 * WIDTH  # in standard deviations; steps of the grid; values of θ in each
 _GROUPS, _ALIKE = 4, 1.5  # components, and the ratio within which their paths' θ lie
@@ -46,7 +46,8 @@ def _some(routes: Routes, chosen: Ints | slice) -> Routes:
 
 def _sums(routes: Routes, place: Ints, of_arcs: Floats) -> Floats:
     sums = np.zeros((len(routes.arc), *of_arcs.shape[1:]))
-    call(add_along, routes, indices(place), of_arcs[0].size // WIDTH, 0, of_arcs, sums)
+    at_nodes = np.zeros((2, len(routes.into), of_arcs[0].size))
+    call(sum_routes, routes, indices(place), of_arcs[0].size // WIDTH, of_arcs, *at_nodes, sums)
     return sums
 
 
@@ -57,7 +58,7 @@ def _distinct_routes(tilts: Tilts, lengths: Floats) -> tuple[Routes, Floats]:
     (early, into), (late, out_of) = structure.sweep(lengths, False), structure.sweep(lengths, True)
     # The best path through the best arc into a node is also that through the best arc out of it.
     new = (into[graph.head] != np.arange(graph.arcs)[:, None]) | (graph.head == graph.nodes - 1)[:, None]
-    arc, lane = (new & (early[graph.tail] > NO_WAY) & (late[graph.head] > NO_WAY)).nonzero()
+    lane, arc = (new & (early[graph.tail] > NO_WAY) & (late[graph.head] > NO_WAY)).T.nonzero()
     routes = Routes(indices(arc), indices(lane), into, out_of, structure.tail, structure.head)
     marks = np.zeros((graph.arcs, WIDTH))
     marks[:, 0] = tilts.top
@@ -65,7 +66,7 @@ def _distinct_routes(tilts: Tilts, lengths: Floats) -> tuple[Routes, Floats]:
     top, *name = _sums(routes, np.arange(graph.arcs), marks)[:, :3].T
     order = np.lexsort((-top, *name))
     first = np.append(True, (np.diff(name[0][order]) != 0) | (np.diff(name[1][order]) != 0))
-    kept = order[first & (top[order] > tilts.time)]
+    kept = np.sort(order[first & (top[order] > tilts.time)])
     return _some(routes, kept), top[kept] - tilts.time
 
 
@@ -138,7 +139,7 @@ def listed_parts(tilts: Tilts, listed: Listed) -> list[Part]:
     group, of_paths, of_arcs = _groups(theta), np.zeros((len(kept), WIDTH)), np.zeros((len(tilts.top), WIDTH))
     for column, value in enumerate((share, share * share, share * share * theta)):
         of_paths[np.arange(len(kept)), _GROUPS * column + group] = value
-    call(add_along, _some(listed.routes, kept), indices(np.arange(len(of_arcs))), 1, 1, of_arcs, of_paths)
+    call(add_to_arcs, _some(listed.routes, kept), of_paths, of_arcs)
     totals, parts = np.bincount(group, share), []
     for number, total in enumerate(totals):
         flow, weight, weighted = of_arcs[:, number::_GROUPS].T[:3]
