@@ -23,7 +23,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 MEASURES = ("tail", "quantile", "tail_gradient", "shortfall", "blame")
 REQUEST = Request(MEASURES, times=(20.0, 30.0), levels=(0.999999,), wrt=("a1.mean",), sampler="importance")
 STUDY = Study("fu", REQUEST, 6000, axes=(axis("params.a1.mean", 0.5, 1.0, 1.5),))
-PINNED = {2: "PIN"}
+PINNED = {2: "79ea7e6ceaae2b0b"}
 
 
 def test_the_aim_belongs_to_the_version():

@@ -60,7 +60,8 @@ def _tabulate_middles(durations: Durations, bins: Bins) -> tuple[Floats, Ints]:
 
     A law with atoms takes each bin's long end, so that a bin counts as long if any of it is.
     """
-    tables, table_of, rows_each = [], np.zeros(len(durations), np.int64), len(bins.width) // WIDTH
+    tables: list[Floats] = []
+    table_of, rows_each = np.zeros(len(durations), np.int64), len(bins.width) // WIDTH
     for family, members in durations.groups:
         shapes = durations.shapes(family, members)
         shapes, kind = np.unique(shapes, axis=0, return_inverse=True) if shapes.size else (shapes[:1], 0 * members)
