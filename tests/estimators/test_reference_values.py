@@ -54,7 +54,9 @@ def _refusal_expected(network, method, reduced):
 
 
 @pytest.mark.parametrize("reduced", [False, True], ids=["whole", "reduced"])
-@pytest.mark.parametrize("sampler", SAMPLERS)
+@pytest.mark.parametrize(
+    "sampler", [pytest.param(name, marks=[pytest.mark.long] * (name == "fast")) for name in SAMPLERS]
+)
 @pytest.mark.parametrize("case", BUILT_IN, ids="-".join)
 def test_the_papers_networks(case, sampler, reduced):
     (network, sense, override), known = case, CASES[case]

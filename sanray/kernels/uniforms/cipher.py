@@ -88,7 +88,7 @@ def _round(context: Any, module: ir.Module, way: int, register: ir.VectorType, l
 def _joined(builder: Any, parts: list[Any]) -> Any:
     while len(parts) > 1:
         order = list(range(2 * parts[0].type.count))
-        parts = [shuffle(builder, *parts[at : at + 2], order) for at in range(0, len(parts), 2)]
+        parts = [shuffle(builder, parts[at], parts[at + 1], order) for at in range(0, len(parts), 2)]
     return parts[0]
 
 
