@@ -31,7 +31,8 @@ class Estimates(NamedTuple):
 
     def voided(self, chosen: Bools) -> "Estimates":
         """The chosen rows have no answer."""
-        return Estimates(*(np.where(chosen, np.nan, part) for part in self[:4]), self.reliable & ~chosen)
+        estimate, stderr, low, high = (np.where(chosen, np.nan, part) for part in self[:4])
+        return Estimates(estimate, stderr, low, high, self.reliable & ~chosen)
 
     def take(self, rows: Ints) -> "Estimates":
         return Estimates._make(part[:, rows] for part in self)
