@@ -2,9 +2,9 @@
 
     python -m benchmarks [PART ...] [--data FOLDER] [--release CHECKOUT] [--quick]
 
-All parts run if none is named. Use an idle machine. `pert` and `precision` need PSPLIB's j1201_1.sm and RanGen's
-RG300_1.rcp somewhere under FOLDER, and `calendars` the Primavera file hotel.xer.gz. `release` needs a checkout of an
-earlier version.
+All parts run if none is named. Use an idle machine. `pert`, `precision` and `shortcuts` need PSPLIB's j1201_1.sm and
+RanGen's RG300_1.rcp somewhere under FOLDER, and `calendars` the Primavera file hotel.xer.gz. `release` needs a checkout
+of an earlier version, and `shortcuts` uses one if it is named.
 """
 
 import argparse
@@ -13,7 +13,7 @@ import sys
 import warnings
 from pathlib import Path
 
-from benchmarks import against_peers, calendars, methods, own_costs, start_up
+from benchmarks import against_peers, calendars, methods, own_costs, shortcuts, start_up
 from benchmarks.timing import Settings, on_one_cpu
 
 PARTS = {
@@ -24,7 +24,7 @@ PARTS = {
     "peers": against_peers.others,
     "calendars": calendars.calendars,
     "costs": own_costs.costs,
-    "sweeps": own_costs.sweeps,
+    "shortcuts": shortcuts.shortcuts,
     "growth": own_costs.growth,
     "start": start_up.start,
     "avx2": start_up.avx2,

@@ -2,10 +2,8 @@
 
 from functools import partial
 
-import numpy as np
-
 import sanray
-from benchmarks.timing import HEADLINE, ONE_CORE, estimate, exponential_arcs, pert_plan, side_by_side, timed
+from benchmarks.timing import HEADLINE, estimate, exponential_arcs, pert_plan, side_by_side
 
 
 def _costs_of(network, n, requests):
@@ -41,21 +39,6 @@ def costs(settings):
     each = [seconds / arcs for arcs, (seconds, _) in zip(sizes, side_by_side(runs, 3), strict=True)]
     for (arcs, n), seconds in zip(sizes.items(), each, strict=True):
         print(f"{arcs:>7,} arcs, n = {settings.size(n):>9,}: {seconds * 1e9:.2f} ns an arc, {seconds / each[0]:.2f} ×")
-
-
-def sweeps(settings):
-    """a point of a 1,000-point sweep of one activity on 1,000 arcs, beside a run of its own"""
-    network, points = sanray.load(exponential_arcs(1000)), max(int(1000 * settings.scale), 2)
-    axes = {"a500.mean": np.linspace(0.5, 5, points)}
-    for n in (10_000, 40_000):
-
-        def sweep(n=n):
-            seconds, table = timed(lambda: sanray.sweep(network, axes, n=n, cluster=ONE_CORE, **HEADLINE))
-            return seconds / points / n, table
-
-        alone = partial(estimate, network, n=n, **HEADLINE)
-        (own, _), (shared, _) = side_by_side([lambda alone=alone: side_by_side([alone], 5)[0], sweep], 2)
-        print(f"n = {n:,}: {shared * n * 1e3:.1f} ms for a point, {own * n * 1e3:.1f} ms alone: {shared / own:.2f}")
 
 
 _SHAPES = {

@@ -31,6 +31,7 @@ from typing import Any, NamedTuple
 
 _HERE = Path(__file__).resolve().parent
 _ENVIRONMENTS = _HERE.parent / ".peers"
+RELEASE_KERNELS = _ENVIRONMENTS / "release-kernels"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -116,7 +117,7 @@ def run_peer(name: str, job: dict[str, Any]) -> dict[str, Any]:
     run = subprocess.run(
         [_interpreter(name) if requirement else sys.executable, _HERE / script],
         input=json.dumps(job),
-        env=os.environ | _ONE_THREAD | {"SANRAY_CACHE_DIR": str(_ENVIRONMENTS / "release-kernels")},
+        env=os.environ | _ONE_THREAD | {"SANRAY_CACHE_DIR": str(RELEASE_KERNELS)},
         capture_output=True,
         text=True,
         check=False,

@@ -1,50 +1,28 @@
-"""What the shortcuts gain on one CPU: a sweep of one activity, and pruning.
+"""What the shortcuts gain, beside the long way and beside an earlier version.
 
-    python -m benchmarks.sweeps [--data FOLDER] [--released CHECKOUT [--cache FOLDER]] [--quick]
-
-Each is timed beside the long way, and beside another checkout if one is named. Every side is a process of its own, and
-they take turns. The long way's sweeps run a tenth of the points, and count ten times. Pruning needs PSPLIB's j1201_1.sm
-and RanGen's RG300_1.rcp somewhere under FOLDER.
+Every side is a process of its own, and they take turns. The other sides' sweeps run a tenth of the points, and count
+ten times.
 """
 
-import argparse
 import json
 import os
 import subprocess
 import sys
-import time
-import warnings
 from pathlib import Path
+
+from benchmarks.peers.environments import RELEASE_KERNELS
+from benchmarks.timing import HEADLINE, exponential_arcs
 
 ROOT = Path(__file__).parents[1]
 _ROUNDS = 3
 _SHARE = 10
 
 
-def serve(long_way):
-    """Time each call that comes in on a line. This uses only what the release has, unless it is to go the long way."""
-    import sanray
-
-    warnings.simplefilter("ignore")
-    if long_way:
-        from sanray.engine import plan
-
-        plan.prune, plan.find_line = lambda *whole: whole, lambda *_: None
-    for line in sys.stdin:
-        call = json.loads(line)
-        network = sanray.load(call.pop("network"), uncertainty=call.pop("uncertainty", None))
-        began = time.process_time()
-        table = sanray.sweep(network, cluster={"name": "inline", "workers": 1}, **call)
-        seconds = time.process_time() - began
-        first = table.slice(0, table.num_rows // (table["point"][-1].as_py() + 1))
-        print(json.dumps([seconds, first["estimate"].to_pylist()]), flush=True)
-
-
 class Side:
-    def __init__(self, name, checkout, cache=None):
+    def __init__(self, name, checkout, *flags, cache=None):
         self.name, environment = name, {**os.environ, "PYTHONPATH": str(checkout)}
         environment |= {"SANRAY_CACHE_DIR": str(cache)} if cache else {}
-        command, pipe = [sys.executable, "-P", __file__, "--serve", name], subprocess.PIPE
+        command, pipe = [sys.executable, "-P", ROOT / "benchmarks/peers/sweeper.py", *flags], subprocess.PIPE
         self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, env=environment)
 
     def time(self, call):
@@ -76,9 +54,7 @@ def compare(title, sides, call):
         sys.exit("The shortcut and the long way disagree.")
 
 
-def run(sides, settings):
-    from benchmarks.timing import HEADLINE, exponential_arcs
-
+def _compare_all(sides, settings):
     def evenly(count):
         return [0.5 + 4.5 * k / count for k in range(count)]
 
@@ -100,29 +76,12 @@ def run(sides, settings):
             )
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, metavar="FOLDER")
-    parser.add_argument("--released", type=Path, metavar="CHECKOUT")
-    parser.add_argument("--cache", type=Path, metavar="FOLDER", help="for the kernels of that checkout")
-    parser.add_argument("--quick", action="store_true", help="a tenth of the work, to see that it runs")
-    parser.add_argument("--serve", help=argparse.SUPPRESS)
-    arguments = parser.parse_args()
-    if arguments.serve:
-        return serve(arguments.serve == "the long way")
-    from benchmarks.timing import Settings
-
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})  # the sides inherit it
-    sys.stdout.reconfigure(line_buffering=True)
-    sides = [Side("the shortcut", ROOT), Side("the long way", ROOT)]
-    sides += [Side("the release", arguments.released.resolve(), arguments.cache)] if arguments.released else []
+def shortcuts(settings):
+    """a sweep of one activity, and pruning, beside the long way"""
+    sides = [Side("the shortcut", ROOT), Side("the long way", ROOT, "--long-way")]
+    sides += [Side("the release", settings.release.resolve(), cache=RELEASE_KERNELS)] if settings.release else []
     try:
-        run(sides, Settings(0.1 if arguments.quick else 1.0, arguments.data))
+        _compare_all(sides, settings)
     finally:
         for side in sides:
             side.process.communicate()
-
-
-if __name__ == "__main__":
-    main()
