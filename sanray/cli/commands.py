@@ -19,6 +19,7 @@ from sanray.api.studies import STUDY_KEYS, ModelKeys, NetworkKeys, folder, make_
 from sanray.cli.config import Config, top
 from sanray.cli.config_text import config_text
 from sanray.cli.console import Console
+from sanray.cli.crash_keys import meant_for_others, pin_target
 from sanray.cli.experiments import compose
 from sanray.cli.flags import take_flags
 from sanray.cli.progress import ProgressDisplay
@@ -26,7 +27,6 @@ from sanray.cli.summary import report_hint, summary
 from sanray.errors import InputError, suggestion
 from sanray.execution.grid import Grid
 from sanray.execution.study import NUMBER_KEYS, PARAMETER_PREFIX
-from sanray.request import Request
 from sanray.results.files import RECORD
 from sanray.results.storage import file_at, folder_at, is_address
 from sanray.results.storage.addresses import refuse_secrets
@@ -47,7 +47,8 @@ _KEYS = {
 def execute(command: str, words: list[str], console: Console) -> str:
     if command in _KEYS and take_flags(words).show_config:
         refuse_secrets(word.partition("=")[2] for word in words)
-        return config_text(_config(command, words), _KEYS[command])
+        config = _config(command, words)
+        return config_text(pin_target(config) if command == "crash" else config, _KEYS[command])
     return _COMMANDS[command](words, console)
 
 
@@ -97,23 +98,9 @@ def crash(words: list[str], console: Console) -> str:
     config = _config("crash", words)
     keywords = _one_point(config, "crash", required={"controls": "controls.csv"})
     keywords.setdefault("measure", "mean")
-    for key in _meant_for_others(config, keywords):
+    for key in meant_for_others(config, keywords):
         keywords.pop(key, None)
     return crash_text(analysis.crash(**keywords)) + _where(config, "crash")
-
-
-def _meant_for_others(config: Config, keywords: Mapping[str, Any]) -> set[str]:
-    """The keys that an experiment may hold for `run` or `solve`, and which this use of `crash` should not take."""
-    typed = {key for key, value, _ in config.typed if value is not None}
-    of_solve = "start" in config.fixed or config.fixed.get("wrt") not in (None, list(Request().wrt))
-    measure = str(keywords["measure"]).partition("/")[0].lower()
-    unused = {
-        "target": of_solve or "budget" in keywords,
-        "budget": "target" in typed,
-        "times": measure != "tail",
-        "activities": measure != "criticality",
-    }
-    return {key for key, idle in unused.items() if idle} - typed
 
 
 def report(words: list[str], console: Console) -> str:

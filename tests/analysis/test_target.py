@@ -241,6 +241,22 @@ def test_the_command_takes_a_target_but_not_one_that_an_experiment_holds_for_sol
     assert "P(T > 4)" in (out := capsys.readouterr().out) and "at 0.4" in out and "least cost" in out
 
 
+@pytest.mark.filterwarnings("default::sanray.errors.SanrayWarning")
+def test_a_bare_target_in_a_file_is_that_of_solve_even_if_wrt_is_to_be_typed(tmp_path, monkeypatch, capsys):
+    def crash(keys, *words):
+        Path("study.yaml").write_text(keys)
+        assert main(["crash", "experiment=study.yaml", *words]) == 0
+        return capsys.readouterr()
+
+    monkeypatch.chdir(tmp_path)
+    Path("controls.csv").write_text("parameter,low,high,cost,form\n*.mean,0.1,10,1,reciprocal\n")
+    keys = "network: fu\ncontrols: controls.csv\nn: 500\n"
+    bare, typed = crash(keys + "target: 3"), crash(keys, "target=3").out
+    assert bare.out == crash(keys).out != typed and "add target=3 to the command" in bare.err
+    assert crash(keys + "target: [3]").out == typed == crash(crash(keys, "target=3", "--cfg", "job").out).out
+    assert "least cost" in crash(keys + "measure: tail\ntimes: 4\ntarget: 0.3").out
+
+
 @pytest.mark.long
 @pytest.mark.skipif(not J120.exists(), reason="the PSPLIB file is not at hand")
 @pytest.mark.parametrize(("measure", "rows"), [("mean", {}), ("quantile", {"levels": 0.8})])
