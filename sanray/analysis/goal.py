@@ -28,6 +28,10 @@ _FEWEST_HITS = 10
 _STAGE_HITS = 30
 
 
+class _TooRare(InputError):
+    """No other sampler would do better."""
+
+
 class Goal(NamedTuple):
     request: Request  # for the report, with the sampler that was chosen
     target: float  # in the unit of the measure
@@ -54,6 +58,11 @@ def make_goal(network: Network, request: Request, controls: Controls, target: fl
     def sampled_by(sampler: str) -> Goal:
         reported = dataclasses.replace(request, sampler=sampler)
         own = Objective(network, reported, controls)  # which checks the request as it was given
+        if chance is not None and chance < own.least_chance:
+            raise _TooRare(
+                f"The target concerns an outcome with the chance {chance:.3g}. On this network, importance sampling "
+                f"cannot vouch for a chance below {own.least_chance:.2g}, whatever n is."
+            )
         searched, limit = reported, number
         if measure in ("tail", "quantile") and chance is not None:
             dates = Dates(network, request)
@@ -76,6 +85,8 @@ def make_goal(network: Network, request: Request, controls: Controls, target: fl
     if rare and request.sampler in ("mc", "fast"):
         try:
             return sampled_by("importance")
+        except _TooRare:
+            raise
         except InputError as error:
             reason = str(error).removeprefix(f"{network.source}: ").partition(". ")[0].removesuffix(".")
             advice = f" Here {reason}."

@@ -14,10 +14,12 @@ from sanray.analysis.problem import rows_at, single_measure
 from sanray.arrays import Floats, Ints
 from sanray.engine.plan import Plan
 from sanray.errors import InputError
+from sanray.estimators.rare.tail import out_of_reach
 from sanray.model.number_targets import KINDS
 from sanray.network.model import Network
 from sanray.network.numbers import Numbers, number_table
 from sanray.request import ParameterAxis, Request
+from sanray.statistics.weighted import WITHIN_REACH
 
 SEARCH, CALIBRATION = 0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F  # each flips the seed's bits for a sample of its own
 # In standard errors. A sample quantile, or any measure against a probability, is rough at a finer scale than the
@@ -96,6 +98,11 @@ class Objective:
             self._plain = Plan(network, self._request, axes)
         except InputError as error:
             raise InputError(str(error).replace("at the point of the sweep", "within the controls' bounds,")) from None
+
+    @property
+    def least_chance(self) -> float:
+        """That the sampler can vouch for, however large the sample."""
+        return WITHIN_REACH * out_of_reach(self._plain.model) if self._aimed else 0.0
 
     @cached_property
     def _with_gradient(self) -> tuple[Plan, str | None]:

@@ -23,7 +23,7 @@ from sanray.simulation.importance.components import Component, Part, make_mixtur
 from sanray.simulation.importance.listed_paths import list_paths, listed_parts
 from sanray.simulation.importance.tilts import Tilts
 from sanray.simulation.workspace import Workspace
-from sanray.statistics.partial import CEILING
+from sanray.statistics.partial import CEILING, HORIZON
 
 _SCRAMBLING = 2**31 - 3  # neither a run nor its other pilots have it
 _SHORT_PILOT, _PILOT = 512, 1024
@@ -39,6 +39,7 @@ _KEPT_BYTES = 1 << 26  # of mixtures, for points that come back block after bloc
 class Aimed(NamedTuple):
     mixture: Mixture
     ceiling: float  # the greatest that T can be
+    horizon: float  # the first of the times whose chance is hopeless, or infinity
 
 
 class Aim:
@@ -47,13 +48,15 @@ class Aim:
     def __init__(self, aimer: "Aimer", binned: Binned, time: float) -> None:
         self._aimer, self._binned, self.time = aimer, binned, time
         self.ordinary = (binned.completions > time).mean() >= _ORDINARY
+        self.hopeless = False
         self.parts = [] if self.ordinary or time >= binned.ceiling or not binned.sd.any() else self._make_parts()
 
     def _make_parts(self) -> list[Part]:
         tilts = Tilts(self._binned, self.time)
         lengths = tilts.lengths()
         listed, all_paths = list_paths(tilts, lengths), AllPaths(tilts, lengths)
-        if not len(listed.theta) or all_paths.log_bound < _HOPELESS:
+        self.hopeless = all_paths.log_bound < _HOPELESS
+        if not len(listed.theta) or self.hopeless:
             return []
         component = all_paths.component(listed.log_total, partial(self._aimer.late_share, tilts))
         return [(_ALL_PATHS, component), *((_LISTED * share, own) for share, own in listed_parts(tilts, listed))]
@@ -112,9 +115,9 @@ class Aimer:
     def load(self, work: Workspace, points: Ints, values: Floats) -> dict[str, np.ndarray]:
         """Aim a workspace's draws at one point, and say what that settled."""
         assert len(points) == 1, "each point has a mixture of its own"
-        mixture, ceiling = self._aimed(points, values)
+        mixture, ceiling, horizon = self._aimed(points, values)
         work.tilted.load(mixture)
-        return {CEILING: np.full((1, 1), ceiling)}
+        return {CEILING: np.full((1, 1), ceiling), HORIZON: np.full((1, 1), horizon)}
 
     def _aimed(self, points: Ints, values: Floats) -> Aimed:
         """Each aim gets the same share of the mixture."""
@@ -125,7 +128,8 @@ class Aimer:
         aims = [*self._at_times(binned), *self._at_levels(binned)]
         count = sum(bool(aim.parts) for aim in aims) + any(aim.ordinary for aim in aims)
         parts = [(share / count, component) for aim in aims for share, component in aim.parts]
-        aimed = Aimed(make_mixture(binned, parts), binned.ceiling)
+        horizon = min((aim.time for aim in aims if aim.hopeless), default=math.inf)
+        aimed = Aimed(make_mixture(binned, parts), binned.ceiling, horizon)
         self._kept_bytes += sum(array.nbytes for array in aimed.mixture)
         if self._kept_bytes > _KEPT_BYTES:
             self._kept, self._kept_bytes = {}, 0

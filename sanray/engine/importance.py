@@ -42,7 +42,12 @@ def _unserved_request(model: Model) -> str | None:
 
 
 def require_served(model: Model) -> None:
-    if reason := unserved_model(model) or _unserved_request(model):
-        raise InputError(
-            f"{model.network.source}: sampler=importance is not valid: {reason}. For the rest, use sampler=mc."
-        )
+    if reason := unserved_model(model):
+        advice = "Use sampler=mc."
+        if model.features == {"risks"}:
+            advice += " Or write each risk that delays one activity as a two_point activity after it, which is served."
+    elif reason := _unserved_request(model):
+        advice = "For the rest, use sampler=mc."
+    else:
+        return
+    raise InputError(f"{model.network.source}: sampler=importance is not valid: {reason}. {advice}")

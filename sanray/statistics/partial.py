@@ -24,6 +24,7 @@ def _settled(first: np.ndarray, later: np.ndarray) -> np.ndarray:
 
 PLACED = "placed for "  # starts the name of any other array that an estimator's own pilot settles
 CEILING = f"{PLACED}importance: ceiling"  # the greatest that T can be
+HORIZON = f"{PLACED}importance: horizon"  # a time from which the tail is known to be too small to aim at
 OF_MILESTONES = "milestones' "  # starts the names of the arrays that hold their histograms, end to end
 
 _MOMENTS = ("mean", "m2")  # these merge together, by `merge_moments`

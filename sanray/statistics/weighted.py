@@ -14,7 +14,7 @@ from sanray.statistics.student import NORMAL
 FEW_WEIGHTED_HITS = 200  # with fewer, the heaviest weights have often not been met, and intervals cover 75 to 90%
 GREATEST_WEIGHT = 20.0
 
-_WITHIN_REACH = 100  # times the chance of what the tilts do not resolve
+WITHIN_REACH = 100  # times the chance of what the tilts do not resolve
 _BENDING = 1 / 64  # of a bin's width: what even spacing can miss, where the density falls by an eighth across it
 
 
@@ -32,7 +32,7 @@ def _doubt(hits: Floats) -> Floats:
 def _chance(sample: Sample, unresolved: float) -> Estimates:
     hits, chance = sample.hits(), sample.mean
     result = of_mean(sample, 1 / np.maximum(chance, 1e-300))
-    doubtful = (hits < FEW_WEIGHTED_HITS) | (chance < _WITHIN_REACH * unresolved)
+    doubtful = (hits < FEW_WEIGHTED_HITS) | (chance < WITHIN_REACH * unresolved)
     most = np.where(hits > 0, chance * _doubt(hits) + unresolved, UNSEEN * GREATEST_WEIGHT / sample.n)
     return result.hull(doubtful, chance / _doubt(hits), most)
 

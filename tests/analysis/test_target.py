@@ -230,6 +230,20 @@ def test_refusals(measure, keywords, message):
         sanray.crash("fu", measure, MEANS, **keywords)
 
 
+def test_a_rare_target_is_sure_though_the_tail_at_the_bounds_is_too_small_to_aim_at():
+    network = series(normal(100, 1))
+    row = crashed(network, "tail", [linear("*.shift", -90, 0)], 1e-9, times=100, n=2000)
+    assert row["met"]
+    assert row["total_cost_high"] == pytest.approx(-Z(1e-9))  # with one activity, the cutset gives the exact tail
+    row = crashed(network, "tail", [linear("*.shift", -90, 0)], 1e-9, times=200, n=2000)
+    assert row["met"] and row["total_cost_high"] == 0
+
+
+def test_a_target_below_what_importance_sampling_resolves_is_refused():
+    with pytest.raises(InputError, match=r"cannot vouch for a chance below .*e-22, whatever n"):
+        sanray.crash("fu", "tail", MEANS, target=1e-30, times=20)
+
+
 def test_the_command_takes_a_target_but_not_one_that_an_experiment_holds_for_solve(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("controls.csv").write_text("parameter,low,high,cost,form\n*.mean,0.1,10,1,reciprocal\n")

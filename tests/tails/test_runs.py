@@ -138,11 +138,21 @@ def test_too_many_activities_are_refused(monkeypatch):
         sanray.estimate("fu", times=[30], sampler="importance")
 
 
+def test_a_tail_too_small_to_aim_at_still_has_a_tiny_upper_limit():
+    near, *far = rows_of("fu", ["tail"], times=[37, 500, 5000], sampler="importance", n=2000)
+    assert near["reliable"] and near["ci_high"] > 1.01 * near["estimate"]
+    assert all(not row["reliable"] and row["estimate"] < row["ci_high"] < 1e-22 for row in far)
+
+
 def test_an_ordinary_run_names_the_key_that_resolves_a_rare_tail(tmp_path):
     with pytest.warns(SanrayWarning, match="tail at 30 is too rare for 2,000 .* sampler=importance measures=tail"):
         sanray.estimate("fu", "tail", times=[5, 30], n=2000, out=tmp_path)
     with pytest.warns(SanrayWarning, match=r"quantile at 0.999999 .* sampler=importance measures=quantile"):
         sanray.estimate("fu", "quantile", levels=[0.999999], n=2000)
+    for measure in ("shortfall", "blame"):
+        with pytest.warns(SanrayWarning) as caught:
+            sanray.estimate("fu", measure, times=[30], n=2000)
+        assert any(f"sampler=importance measures={measure}" in str(warning.message) for warning in caught)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         sanray.estimate("fu", "tail", times=[0.1, 5], n=2000)

@@ -19,7 +19,7 @@ from sanray.simulation.laws import chances
 from sanray.simulation.rows import indices
 from sanray.simulation.workspace import Workspace
 from sanray.statistics.intervals import Estimates, exactly
-from sanray.statistics.partial import CEILING
+from sanray.statistics.partial import CEILING, HORIZON
 from sanray.statistics.weighted import weighted_probability
 
 
@@ -58,7 +58,10 @@ class WeightedTailIndicator(Estimator):
 
     def finish(self, outcome: Outcome) -> Estimates:
         late, early = (outcome.sample.columns(slice(side, None, 2)) for side in range(2))
-        result = weighted_probability(late, early, out_of_reach(self.model))
+        result = weighted_probability(late, early, unresolved := out_of_reach(self.model))
+        # Nothing was aimed past the horizon, so a lack of hits says little there. The aim's own bound says far more.
+        most = np.where(self.model.oriented(self.rows.time) >= outcome.arrays[HORIZON], unresolved, np.inf)
+        result = result._replace(high=np.minimum(result.high, result.estimate + most))
         return result.replaced(never_late(self.model, outcome, self.rows.time), exactly(np.zeros(1)))
 
 
