@@ -63,6 +63,8 @@ class Plan:
         self.revisions = {revision for choice in choices for revision in choice.revisions}
         if former_graph(network, model.bare_lowest[: len(network)]):
             self.revisions.add("graph:1")
+        if request.weighted:  # every method's checkpoints hold what the aim settled
+            self.revisions.add("importance:1")
 
         needs, quasi = footprint(model, estimators, self.row_count), request.quasi
         self.cost, self.point_cost, self.partial_bytes = needs.cost, needs.point_cost, needs.partial_bytes

@@ -23,7 +23,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 MEASURES = ("tail", "quantile", "tail_gradient", "shortfall", "blame")
 REQUEST = Request(MEASURES, times=(20.0, 30.0), levels=(0.999999,), wrt=("a1.mean",), sampler="importance")
 STUDY = Study("fu", REQUEST, 6000, axes=(axis("params.a1.mean", 0.5, 1.0, 1.5),))
-PINNED = {2: "79ea7e6ceaae2b0b"}
+PINNED = {"2 importance:1": "eb997d161c8409a3"}
 
 
 def test_the_aim_belongs_to_the_version():
@@ -31,7 +31,7 @@ def test_the_aim_belongs_to_the_version():
     plan = Plan(sanray.load("fu"), dataclasses.replace(REQUEST, measures=("tail", "quantile")))
     arrays = plan.simulate(np.zeros(1), np.zeros((1, 0)), 0, plan.block_end(0)).to_arrays()
     digest = hashlib.sha256(b"".join(arrays[name].tobytes() for name in sorted(arrays))).hexdigest()[:16]
-    assert digest == PINNED[engine_version([plan])], "raise WeightedQuantile.revision, and pin the new digest"
+    assert digest == PINNED[engine_version([plan])], "raise importance's revision in Plan, and pin the new digest"
 
 
 @pytest.mark.parametrize("parameter", ["a1.mode", "a1.high"])
@@ -136,6 +136,13 @@ def test_too_many_activities_are_refused(monkeypatch):
     monkeypatch.setattr(limits, "TILTED_ACTIVITIES", 5)
     with pytest.raises(InputError, match="the limit is 5"):
         sanray.estimate("fu", times=[30], sampler="importance")
+
+
+@pytest.mark.parametrize("steps", [1, 2, 7])
+def test_an_atom_whose_chance_is_the_last_digits_of_p_is_not_rounded(steps):
+    risk = {"id": "risk", "distribution": "two_point", "low": 0, "high": 100, "p": 1 - steps * 2.0**-53}
+    (row,) = rows_of([risk], ["tail/indicator"], times=[50], sampler="importance", n=20_000)
+    assert row["reliable"] and abs(row["estimate"] - steps * 2.0**-53) < 4 * row["stderr"] < 0.06 * row["estimate"]
 
 
 def test_a_tail_too_small_to_aim_at_still_has_a_tiny_upper_limit():

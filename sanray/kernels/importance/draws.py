@@ -96,6 +96,8 @@ def refine_far(records: Table, lanes: Masks, v: Rows, draws: Rows) -> None:
         if lanes[row]:
             going, z, record = from_bits(lanes[row]), draws[row], FAR_RECORD * row
             lanes[row] = 0
+            if records[record] and not records[record + 2]:  # without a density, Z is 0 or 1
+                z = where(going, where(v[row] < formula(records, record, 0.0 * z), 1.0, 0.0), z)
             for _ in range(_MOST_STEPS if records[record + 2] else 0):
                 above, height = formula(records, record, z), formula(records, record + 2, z)
                 going = going & (above > TINY) & (height > TINY)

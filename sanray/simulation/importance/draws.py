@@ -29,6 +29,8 @@ def far_records(durations: Durations, tables: Floats) -> Floats:
             law = law_named(family.law)
             formulae = formula_address(law.survival), formula_address(law.density)
             records[rows, 0::2] = *formulae, family.support[1] == 1
+        elif family.support == (0, 1):
+            records[rows, 0] = formula_address(law_named(family.law).survival)
     return records
 
 
