@@ -1,5 +1,6 @@
 """The 14 checks of a schedule's quality that the US Defense Contract Management Agency uses."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -39,9 +40,9 @@ class Checks:
         )
 
     def __iter__(self) -> Iterator[Check]:
-        tasks, floats, leading = self._tasks, self._floats, self._with_successors()
+        tasks, floats, loose = self._tasks, self._floats, self._loose_ends()
         hard = DEADLINES - {Rule.DEADLINE}
-        yield self._of_activities(1, "missing logic", 5, lambda at: not tasks[at].ties or at not in leading)
+        yield self._of_activities(1, "missing logic", 5, lambda at: at in loose)
         yield self._of_links(2, "lead", 0, lambda tie: tie.lag < 0)
         yield self._of_links(3, "lag", 5, lambda tie: tie.lag > 0)
         yield self._of_links(4, "link other than FS", 10, lambda tie: tie.kind != "FS")
@@ -62,6 +63,20 @@ class Checks:
 
     def _long(self, at: int) -> int:
         return _LONG * self._schedule.calendars[self._tasks[at].calendar].day
+
+    def _loose_ends(self) -> set[int]:
+        """Those without a predecessor or a successor. Each project must begin with one, and end with one."""
+        tasks, leading, loose = self._tasks, self._with_successors(), set()
+        projects = defaultdict(list)
+        for at, task in enumerate(tasks):
+            projects[task.project].append(at)
+        for members in projects.values() if len(tasks) > 1 else ():
+            starts = [at for at in members if not tasks[at].ties and at in leading]
+            ends = [at for at in members if tasks[at].ties and at not in leading]
+            starts.sort(key=lambda at: tasks[at].actual_start or self._early[at].start)
+            ends.sort(key=lambda at: tasks[at].actual_finish or self._early[at].finish)
+            loose.update(starts[1:], ends[:-1], (at for at in members if not tasks[at].ties and at not in leading))
+        return loose
 
     def _with_successors(self) -> set[int]:
         found = {tie.predecessor for task in self._tasks for tie in task.ties}
@@ -122,7 +137,7 @@ class Checks:
             return _not_made(12, name, limit, "a delay runs past a calendar")
         slip = moved[self._last].finish - self._early[self._last].finish
         passed = slip >= 0.9 * _TEST_DELAY
-        result = f"{_TEST_DELAY // DAY} days move it by {slip / DAY:.0f}"
+        result = f"{slip / DAY:.0f} of {_TEST_DELAY // DAY} days' delay reach the finish"
         return Check(12, name, limit, result, passed, [] if passed else [self._last])
 
     def _length_index(self) -> Check:

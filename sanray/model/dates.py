@@ -10,6 +10,7 @@ import numpy as np
 from sanray import limits
 from sanray.arrays import Floats
 from sanray.calendars.dates import DAY, END_DAY, FIRST_DAY, date_of, parse_moment
+from sanray.calendars.forward import forward_pass
 from sanray.calendars.schedule import DEADLINES, LOWER_BOUNDS, Kind, Rule, Schedule
 from sanray.calendars.working import ROUNDING
 from sanray.errors import InputError
@@ -182,13 +183,18 @@ class Dates:
 
     @cached_property
     def _ends_with_a_start(self) -> bool:
-        """Whether every unfinished activity leads to a start milestone, so that one of those is last."""
-        tasks = self.schedule.tasks[: self.schedule.activities] if self.schedule else ()
+        """Whether a start milestone is last. Where other activities can be last too, the plan's own dates decide."""
+        assert self.schedule is not None
+        tasks = self.schedule.tasks[: self.schedule.activities]
         followed = {
             tie.predecessor for task in tasks for tie in task.binding_ties if tie.kind[0] == "F" and tie.lag >= 0
         }
-        last = {task.kind for at, task in enumerate(tasks) if not task.finished and at not in followed}
-        return last == {Kind.START_MILESTONE}
+        ends = [at for at, task in enumerate(tasks) if not task.finished and at not in followed]
+        kinds = {tasks[at].kind for at in ends}
+        if Kind.START_MILESTONE not in kinds or len(kinds) == 1 or self.several:
+            return kinds == {Kind.START_MILESTONE}
+        early = forward_pass(self.schedule, relaxed=True)
+        return tasks[max(ends, key=lambda at: early[at].finish)].kind is Kind.START_MILESTONE
 
     @cached_property
     def _held(self) -> list[float | None]:

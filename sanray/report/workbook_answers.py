@@ -110,3 +110,5 @@ def _of_finish(answer: Answer) -> Iterator[Line]:
     yield "P80: an 80% chance of finishing by", answer.p80, Kind.TIME
     yield "P95: a 95% chance of finishing by", answer.p95, Kind.TIME
     yield "Contingency: P80 less the planned finish", answer.contingency, Kind.TIME
+    for due in answer.due:
+        yield f"Chance of finishing {due.wording}", due.chance, Kind.CHANCE

@@ -246,7 +246,7 @@ def test_the_fourteen_checks_name_their_offenders(save):
     table = sanray.check(save(xer(tasks, links, TASKRSRC=[{"task_id": code} for code in "abcz"])))
     found = {number: "".join(check["offenders"]) for number, check in checks(table).items() if not check["passed"]}
     assert found == {
-        1: "acdz",
+        1: "cd",
         2: "b",
         3: "d",
         4: "d",

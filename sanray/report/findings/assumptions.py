@@ -108,12 +108,7 @@ def warnings_of_point(basis: Basis, tables: Mapping[str, Table]) -> Iterator[str
     if basis.network.cost_faults:
         yield "The costs could not be read, and are left out. sanray run with measures=cost_mean lists the faults."
     checks = {row["number"]: row for row in tables["checks"].rows.to_pylist()} if "checks" in tables else {}
-    if (
-        plan.tasks
-        and checks
-        and checks[1]["verdict"] == "fail"
-        and int(checks[1]["result"].split()[0].replace(",", "")) > 2
-    ):
+    if plan.tasks and checks and checks[1]["verdict"] == "fail":
         yield f"Logic is missing at {checks[1]['result']}: a delay there may not reach the finish."
     if plan.tasks and checks and checks[12]["verdict"] == "fail":
         yield f"The schedule fails the critical path test: {checks[12]['result']}."

@@ -130,8 +130,8 @@ def typical(basis: Basis) -> Iterator[Table]:
     cells = basis.named(path) | basis.dated(start=starts.at(path), finish=finishes.at(path))
     cells |= {"planned": plan.durations[path], "duration": durations[path]}
     note = (
-        f"The critical path of one simulated outcome. Of those that end near P{round(100 * P80)}, its path is the most "
-        "like the others'; its durations are one draw of many."
+        f"The critical path of one simulated outcome that ends near P{round(100 * P80)}. The path is typical of such "
+        "outcomes, but the durations are just one draw."
     )
     if len(durations) > count and durations[count]:
         note += f" Risks add {durations[count]:.3g} more after its last activity."

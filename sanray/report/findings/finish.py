@@ -14,7 +14,7 @@ from sanray.report.findings.bands import ROUGH_CHANCE, Band, Row
 from sanray.report.findings.baseline import Times
 from sanray.report.findings.basis import Basis, within
 from sanray.report.findings.catalogue import table
-from sanray.report.findings.shape import Table
+from sanray.report.findings.shape import Due, Table, Value
 from sanray.results.distribution import LEVELS
 from sanray.wording import counted
 
@@ -22,6 +22,8 @@ USUAL_LEVELS = (0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
 
 _BARS = 30
 _FEW_LEVELS = 12
+_MOST_DUE = 3
+_WHOLE = "The whole project"
 _RANGE = {"p5": 0.05, "p50": 0.5, "p80": 0.8, "p95": 0.95}
 
 
@@ -133,7 +135,21 @@ def _due(basis: Basis, row: Row) -> str:
     """Of a file with several projects, a deadline may be that of only some."""
     projects = basis.network.schedule.projects if basis.network.schedule and row["measure"] == "deadline" else ()
     due = [project.name for project in projects if project.deadline == moment_of(row["date"])]
-    return ", ".join(due) if 0 < len(due) < len(projects) else "The whole project"
+    return ", ".join(due) if 0 < len(due) < len(projects) else _WHOLE
+
+
+def due(deadlines: Table) -> tuple[Due, ...]:
+    """Those that belong in the answer. A milestone's do not."""
+    rows = sorted((row for row in deadlines.rows.to_pylist() if not row.get("activity")), key=lambda row: row["time"])
+    return tuple(
+        Due(
+            "" if row["name"] == _WHOLE else row["name"],
+            Value(row["time"], row["time"], row["time"], row.get("time_date")),
+            Value(row["chance"], row["low"], row["high"], rough=row["rough"]),
+        )
+        for row in rows[:_MOST_DUE]
+        if row["chance"] is not None
+    )
 
 
 def _ranges(basis: Basis, chosen: list[int], names: tuple[str, ...]) -> dict[str, Any]:

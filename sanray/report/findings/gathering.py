@@ -48,7 +48,7 @@ def findings_of(folder: Folder) -> Findings:
                 f"The drivers leave out the risks: with more than {MOST_SURVEYED_RISKS}, the run must measure "
                 "quantile_effect at the level 0.8."
             )
-        answer = _answer(basis, drivers)
+        answer = _answer(basis, drivers)._replace(due=finish.due(tables["deadlines"]) if "deadlines" in tables else ())
         warnings += assumptions.warnings_of_answer(basis, answer)
         warnings += assumptions.warnings_of_point(basis, tables)
     warnings += assumptions.stored_warnings(folder)

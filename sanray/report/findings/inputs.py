@@ -33,8 +33,7 @@ def checks(basis: Basis) -> Iterator[Table]:
         "limit": [check["limit"] for check in found],
         "activities": [listed(check["offenders"]) for check in found],
     }
-    note = "The 14 checks of the US Defense Contract Management Agency."
-    note += " Missing logic counts the plan's own first and last activity too, which is no fault in a small plan."
+    note = "These are the 14 checks of the US Defense Contract Management Agency."
     yield table("checks", note + " The plan is scheduled at its mean durations." * (not basis.baseline.tasks), cells)
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from sanray.calendars.schedule import Schedule
+from sanray.calendars.wording import when
 
 ROUGH = "rough"  # a column of every table: whether the row's interval is wide enough to matter to a reader
 
@@ -56,6 +57,19 @@ class Driver(NamedTuple):
     effect: Value  # by how much P80 would come earlier without the risk, or with the activity at its planned duration
 
 
+class Due(NamedTuple):
+    """A time by which the project is to finish: its own deadline, or one of the run's `times`."""
+
+    project: str  # or "" for the whole
+    time: Value
+    chance: Value
+
+    @property
+    def wording(self) -> str:
+        limit = when(self.time.date) if self.time.date else f"{self.time.value:.10g}"
+        return f"{self.project} by {limit}".lstrip()
+
+
 class Answer(NamedTuple):
     p50: Value
     p80: Value
@@ -67,6 +81,7 @@ class Answer(NamedTuple):
     drivers: tuple[Driver, ...] = ()  # up to three, the largest first
     planned_cost: Value | None = None
     cost_p80: Value | None = None
+    due: tuple[Due, ...] = ()  # up to three, the earliest first
 
 
 @dataclass(frozen=True)

@@ -69,5 +69,5 @@ def steps(basis: Basis, plan: Baseline, drivers: Drivers) -> Iterator[Table]:
     if spread:
         note += " The spread adds time because P80 lies above the average, and because merging paths wait for the last."
     if risky and risky[0].risk:
-        note += " Read from the end, each risk's step removes the one that then adds most to P80."
+        note += " Each risk comes on top of the steps above it, so its step can differ from its effect in the tornado."
     yield table("steps", note, cells | {"rough": rough})

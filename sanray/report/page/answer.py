@@ -1,5 +1,6 @@
 """The first screen: when the project finishes, what drives that, and what qualifies it."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from sanray.report.findings import Driver, Value
@@ -19,6 +20,7 @@ def answer(words: Words) -> Html:
     return joined(
         [
             tag("p", *_sentences(words), class_="answer"),
+            _due(words),
             _cost(words),
             cards(_cards(words)),
             tag("p", " ".join(filter(None, (words.answer.meaning, words.findings.units))), class_="facts small"),
@@ -60,6 +62,15 @@ def _sentences(words: Words) -> Iterator[str]:
         )
 
 
+def _due(words: Words) -> Html | None:
+    said: list[str] = []
+    for project, time, met in words.answer.due:
+        limit = f"by {words.due(time.value, time.date)}" if time.date else f"within {time.value:,.10g} {words.unit}"
+        likely = tag("strong", starred(chance(met.value, met.low, met.high), met.rough))
+        said += [f"The chance of finishing {project} ".rstrip(), f" {limit.rstrip()} is ", likely, ". "]
+    return tag("p", *said, class_="answer second") if said else None
+
+
 def _cost(words: Words) -> Html | None:
     needed, planned = words.answer.cost_p80, words.answer.planned_cost
     if needed is None:
@@ -74,9 +85,9 @@ def _cards(words: Words) -> Iterator[Html]:
 
     def of(name: str, value: Value, note: str, look: str = "") -> Html:
         reach = max(value.high - value.value, value.value - value.low)
-        error = f"*Give or take {words.with_unit(reach)}" if value.rough else ""
+        error = f"*Give or take {words.with_unit(reach)}" if math.isfinite(reach) else "*Too few replications to tell"
         unit = tag("small", f" {words.unit}") if words.unit and not value.date else None
-        return card(name, joined([_moment(words, value), unit]), error or note, look)
+        return card(name, joined([_moment(words, value), unit]), error if value.rough else note, look)
 
     if answer.planned and (met := answer.chance):
         note = f"{starred(chance(met.value, met.low, met.high), met.rough)} chance of meeting it"

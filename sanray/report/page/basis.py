@@ -30,7 +30,10 @@ def checks(words: Words) -> Iterator[Section]:
         "Activities": [row.get("activities") or "" for row in rows],
     }
     passed, failed = (sum(row["verdict"] == verdict for row in rows) for verdict in _VERDICTS)
-    tally = tag("strong", f"{passed} of the {passed + failed} checks that could be made pass. ")
+    unmade = len(rows) - passed - failed
+    tally = tag(
+        "strong", f"{passed} of {passed + failed} checks pass" + f"; {unmade} more cannot be made" * bool(unmade) + ". "
+    )
     looks = {"No.": "number minor", "Limit": "minor", "Activities": "minor faint ids"}
     found = words.findings.tables["checks"]
     yield section("checks", found.title, paragraph(tally, found.note), table(cells, looks, sortable=False))

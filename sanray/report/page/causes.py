@@ -92,7 +92,9 @@ def criticality(words: Words) -> Iterator[Section]:
     chart = tracks.chart("Activity", ["Critical"], lines, of_numbers([0, 1], percent=True))
     table = words.findings.tables["criticality"]
     rest = table.rows["criticality"][len(rows) :]
-    others = f"Of {counted(len(rest), 'other')}, the highest has {chance(rest[0].as_py())}." if len(rest) else ""
+    others = (
+        f"Not shown: {counted(len(rest), 'activity')}, with at most {chance(rest[0].as_py())}." if len(rest) else ""
+    )
     rough = ROUGH_NOTE * any(row["rough"] for row in rows)
     yield section("criticality", table.title, paragraph(table.note), figure(chart, others, rough))
 

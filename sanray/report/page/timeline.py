@@ -41,7 +41,7 @@ def deadlines(words: Words) -> Iterator[Section]:
         _line(
             row | {"name": row["name"] or row["activity"] or "The project"},  # type: ignore[operator]
             [Mark("bar", 0, row["chance"])],
-            [words.when(row, "time"), chance(row["chance"], row.get("low"), row.get("high"))],
+            [words.due(row["time"], row.get("time_date")), chance(row["chance"], row.get("low"), row.get("high"))],
         )
         for row in rows
     ]

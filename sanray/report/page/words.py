@@ -19,6 +19,8 @@ from sanray.request import Request
 
 ROUGH_NOTE = "*: the simulation's own error is large enough to matter here. More replications narrow it."
 
+_END_OF_WORK = 16  # o'clock
+
 
 def chance(value: float | None, low: float | None = None, high: float | None = None) -> str:
     """In whole percents, but near the ends. What merely never happened is not called impossible."""
@@ -87,6 +89,12 @@ class Words:
 
     def moment(self, time: float | None, date: datetime | None) -> str:
         return valued(self.date(date), time) if date else self.span(time)
+
+    def due(self, time: float, date: datetime | None) -> str:
+        """A deadline early in a day does not leave that day for work, so its hour is shown."""
+        if date is None or self._with_hours or date.hour >= _END_OF_WORK:
+            return self.moment(time, date)
+        return valued(f"{self.date(date)}, {date:%H:%M}", time)
 
     def when(self, row: Row, column: str) -> str:
         """A moment of a table of findings."""
