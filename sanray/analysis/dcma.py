@@ -137,7 +137,7 @@ class Checks:
             return _not_made(12, name, limit, "a delay runs past a calendar")
         slip = moved[self._last].finish - self._early[self._last].finish
         passed = slip >= 0.9 * _TEST_DELAY
-        result = f"{slip / DAY:.0f} of {_TEST_DELAY // DAY} days' delay reach the finish"
+        result = f"finish slips {slip / DAY:.0f} of {_TEST_DELAY // DAY} days"
         return Check(12, name, limit, result, passed, [] if passed else [self._last])
 
     def _length_index(self) -> Check:

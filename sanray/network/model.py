@@ -12,7 +12,7 @@ COMMON_PARAMETERS = {"shift": 0.0, "stretch": 1.0}
 RISK_EFFECTS = ("delay", "factor", "exists")
 COST_EFFECTS = ("add", "factor")
 # Fields on which no estimate depends. Labels are resolved to ids when a network is loaded.
-DESCRIPTIVE = frozenset({"source", "warnings", "name", "row", "groups", "cost_faults", "unit"})
+DESCRIPTIVE = frozenset({"source", "warnings", "assumptions", "name", "row", "groups", "cost_faults", "unit"})
 COST_FIELDS = frozenset({"cost", "rate", "overhead"})  # they bear on the measures of cost alone
 
 
@@ -110,6 +110,7 @@ class Network:
     cost_faults: tuple[str, ...] = ()  # costs that could not be read, which stop only a run that needs them
     schedule: Schedule | None = None  # calendars, dates and progress. Where it has tasks, their ties are the links
     unit: str = ""  # of the durations, if a table names one
+    assumptions: tuple[str, ...] = field(default=(), compare=False)  # its reader's notes that a report repeats
 
     @cached_property
     def ids(self) -> tuple[str, ...]:

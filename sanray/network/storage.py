@@ -28,6 +28,7 @@ def to_json(network: Network) -> dict[str, Any]:
         "cost_faults": list(network.cost_faults) or None,
         "schedule": network.schedule and schedules.to_json(network.schedule),
         "unit": network.unit or None,
+        "assumptions": list(network.assumptions) or None,
     }
     return {
         "format": FORMAT,
@@ -62,6 +63,7 @@ def from_json(document: Mapping[str, Any]) -> Network:
             cost_faults=_texts(document.get("cost_faults", ())),
             schedule=schedules.from_json(document["schedule"]) if "schedule" in document else None,
             unit=_text(document.get("unit", "")),
+            assumptions=_texts(document.get("assumptions", ())),
         )
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
         raise InputError(f"The stored network is damaged ({type(error).__name__}: {error}).") from None

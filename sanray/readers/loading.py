@@ -13,7 +13,7 @@ from sanray.network.faults import Faults
 from sanray.network.model import Network
 from sanray.network.risk_checks import collect_dependence_faults
 from sanray.readers.calendar import with_calendar
-from sanray.readers.cells.grid import Grid, keeping_warnings
+from sanray.readers.cells.grid import Grid, keeping_messages
 from sanray.readers.cells.units import DAY, Unit
 from sanray.readers.dependence.correlation import is_number
 from sanray.readers.dependence.keys import KEYS, is_none, with_dependence, with_three_points
@@ -99,7 +99,7 @@ def load(
     options = uncertainty, sheet, project, calendar, *given.values()
     if isinstance(source, Network) and source in _checked and not chosen and all(each is None for each in options):
         return source
-    with collector_paused(), keeping_warnings() as warned:
+    with collector_paused(), keeping_messages() as said:
         found = find_source(source, chosen, sheet)
         if isinstance(found, Source):
             found = network_of(read_schedule(found.data, found.name, None if project is None else str(project)))
@@ -125,8 +125,10 @@ def load(
         network = with_three_points(with_dependence(network, given, own, unit), spread.three_point)
     if isinstance(found, Grid) and unit:
         network = replace(network, unit=unit.name)
-    if warned:
-        network = replace(network, warnings=tuple(dict.fromkeys((*network.warnings, *warned))))
+    if said.warnings:
+        network = replace(network, warnings=tuple(dict.fromkeys((*network.warnings, *said.warnings))))
+    if said.assumptions:
+        network = replace(network, assumptions=tuple(dict.fromkeys((*network.assumptions, *said.assumptions))))
     _checked[network] = unit, label_faults
     return network
 

@@ -1,12 +1,15 @@
 """`sanray report` with a plan: what it runs, and what a second call does."""
 
 import json
+import re
 
+import openpyxl
 import pytest
 
 import sanray
 from sanray.report.measures import for_report
 from sanray.request import Request
+from tests.report.made import Page
 from tests.schedules.files import EXAMPLES
 
 PLAN = "id,name,predecessors,low,mode,high\na,Dig,,4,5,9\nb,Pour,a,2,3,7\n"
@@ -34,6 +37,26 @@ def test_one_command_gives_the_answer_the_page_and_the_workbook(command, here):
     status, _, err = command("report site plan.csv")
     assert status == 2 and "no report of sanray's" in err and (here / "plan.csv").read_text() == PLAN
     assert "sanray report network=plan.csv" in command("report plan.csv").err
+
+
+def test_a_date_is_answered_first_and_rows_that_were_left_out_are_named(command, here):
+    (here / "plan.csv").write_text("id,wbs,distribution,low,high\nall,1,,,\na,1.1,uniform,4,6\n")
+    (here / "risks.csv").write_text("id,probability,activities,value,status\nold,1,a,9,closed\nnew,0,a,9,open\n")
+    out = command(f"{LINE} risks=risks.csv calendar.start=2027-03-01 times=2027-03-05").out
+    met = int(re.search(r"Finish by 2027-03-05 +(\d+)% chance", out)[1])
+    assert abs(met - 50) < 5  # four standard errors, and the rounding
+    page = Page(here / "site/report.html")
+    assert f"The chance of finishing by 5 Mar 2027 is {met}%" in " ".join(page.text().split())
+    assert "subtasks: 'all'" in page.text("assumptions") and "so left out: 'old'" in page.text("assumptions")
+    answers = {row[0]: row[2] for row in openpyxl.load_workbook(here / "site/report.xlsx")["Answers"].values}
+    assert 100 * answers["Chance of finishing by 2027-03-05"] == pytest.approx(met, abs=0.5)
+
+
+def test_the_terminal_does_not_pass_a_rough_answer_for_a_sure_one(command, here, quick):
+    (here / "plan.csv").write_text("id,duration\na,10\n")
+    out = command(f"{LINE} n=10 uncertainty=pert uncertainty.low=0.9999 uncertainty.high=9").out
+    assert re.search(r"Chance of meeting it +<28%\*", out)
+    assert "With 10 replications, the answer is only rough" in out and "a rule of thumb" in out
 
 
 @pytest.mark.filterwarnings("ignore::sanray.SanrayWarning")

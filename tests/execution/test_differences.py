@@ -33,6 +33,7 @@ OTHER = {
         "risks": (Risk("late", 0.2, "delay", ("a",), Quantity("constant", {"value": "theta"}), exclusive="x"),),
         "correlation": (Correlation("ab", ("a", "b"), 0.3),),
         "overhead": 2.0,
+        "assumptions": ("rows were left out.",),
         "cost_faults": ("A cost is not a number.",),
         "schedule": Schedule(
             (CLOCK, make_calendar("", OFFICE_WEEK, {20_000: ()})), 29_000_000, table_unit="working days"

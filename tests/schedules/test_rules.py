@@ -264,6 +264,21 @@ def test_the_fourteen_checks_name_their_offenders(save):
     assert table["findings"][1].as_py() == "lead; negative float"
 
 
+@pytest.mark.parametrize(
+    ("rows", "loose"),
+    [
+        ("a,1,", ""),
+        ("a,1,\nb,2,a\nc,3,b", ""),
+        ("a,1,\nb,9,a\nc,3,a", "c"),
+        ("a,1,\nb,2,a\nall,9,", "all"),
+        ("a,1,\nb,2,\nc,3,a b", "b"),
+    ],
+)
+def test_the_first_and_the_last_activity_miss_no_logic(save, rows, loose):
+    found = checks(sanray.check(save(f"id,duration,predecessors\n{rows}\n", "plan.csv")))[1]
+    assert ("".join(found["offenders"]), found["passed"]) == (loose, not loose)
+
+
 def test_checks_against_a_baseline(save):
     due = {"Baseline": {"Number": 0, "Finish": "2027-03-02T17:00:00"}}
     done = {"ActualStart": "2027-03-01T08:00:00", "ActualFinish": "2027-03-02T17:00:00"}

@@ -164,8 +164,14 @@ def test_a_delay_with_a_unit_counts_on_the_right_calendar(save, activities, valu
     assert run(plan, "quantile", levels=0.5, risks=risks, n=100)[0]["date"] == datetime(2027, 3, day, 17)
 
 
-def test_a_project_that_ends_with_a_start_milestone(save):
-    plan = xer([task("a", 5), task("s", 0, task_type="TT_Mile")], [link("a", "s")])
+def test_a_start_milestone_that_is_not_last_leaves_the_project_its_friday(save):
+    plan = xer([task("a", 2), task("s", 0, task_type="TT_Mile"), task("b", 5)], [link("a", "s")])
+    assert run(save(plan), "quantile", levels=0.5, n=100)[0]["date"] == datetime(2027, 3, 5, 17)
+
+
+@pytest.mark.parametrize("beside", [[], [task("b", 2)], [task("b", 5)]], ids=["alone", "shorter", "as long"])
+def test_a_project_that_ends_with_a_start_milestone(save, beside):
+    plan = xer([task("a", 5), task("s", 0, task_type="TT_Mile"), *beside], [link("a", "s")])
     found = run(save(plan), ["quantile", "tail"], levels=0.5, times="2027-03-06", n=100)
     assert (found[0]["date"], found[1]["estimate"]) == (datetime(2027, 3, 8, 8), 1)
 

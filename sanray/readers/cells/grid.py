@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from sanray.readers.cells.units import Unit
 
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\u00ad\u200e\u200f\x1a]")
-_kept: ContextVar[list[str] | None] = ContextVar("kept_warnings", default=None)
+_kept: "ContextVar[Kept | None]" = ContextVar("kept_messages", default=None)
 _held: ContextVar[list[Callable[[], None]] | None] = ContextVar("held_messages", default=None)
 
 
@@ -118,13 +118,23 @@ def note(source: str, text: str) -> None:
         logging.getLogger("sanray").info("%s: %s", source, text)
 
 
+def assume(source: str, text: str) -> None:
+    """A note that the reader of a report needs too, such as that rows were left out."""
+    if (held := _held.get()) is not None:
+        held.append(partial(assume, source, text))
+        return
+    if (kept := _kept.get()) is not None:
+        kept.assumptions.append(text)
+    note(source, text)
+
+
 def warn(source: str, text: str) -> None:
     if (held := _held.get()) is not None:
         held.append(partial(warn, source, text))
         return
     message = f"{source}: {text}"
     if (kept := _kept.get()) is not None:
-        kept.append(message)
+        kept.warnings.append(message)
     warnings.warn(message, SanrayWarning, stacklevel=2)
 
 
@@ -139,10 +149,15 @@ def holding_messages() -> Iterator[list[Callable[[], None]]]:
         _held.reset(token)
 
 
+class Kept(NamedTuple):
+    warnings: list[str]
+    assumptions: list[str]
+
+
 @contextmanager
-def keeping_warnings() -> Iterator[list[str]]:
-    """Lists what `warn` says in this thread, whatever Python's filters show of it."""
-    kept: list[str] = []
+def keeping_messages() -> Iterator[Kept]:
+    """Lists what `warn` and `assume` say in this thread, whatever Python's filters show of it."""
+    kept = Kept([], [])
     token = _kept.set(kept)
     try:
         yield kept

@@ -9,7 +9,7 @@ from sanray import limits
 from sanray.network.checks import check_quantities
 from sanray.network.faults import Faults, listing, quoted
 from sanray.network.model import Activity
-from sanray.readers.cells.grid import CellError, Grid, Items, Unreadable, note, warn
+from sanray.readers.cells.grid import CellError, Grid, Items, Unreadable, assume, note, warn
 from sanray.readers.cells.units import DAY, unit_named
 from sanray.readers.dependence.amounts import (
     SIZES,
@@ -111,7 +111,7 @@ class PlanColumns:
             warn(source, f"these rows are no activities, so their probabilities are not used: {listing(lost)}.")
         found = [None if value == 1 else value for value in found]
         if optional := [each.id for each, value in zip(activities, found, strict=True) if value is not None]:
-            note(source, f"these activities happen only with their probability: {listing(optional)}.")
+            assume(source, f"these activities happen only with their probability: {listing(optional)}.")
         return {"probability": found} if optional else {}
 
     def _costs(self, activities: list[Activity]) -> dict[str, list[Any]]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sanray.network.faults import listing
 from sanray.network.model import Activity, Network, Risk
-from sanray.readers.cells.grid import note, warn
+from sanray.readers.cells.grid import assume, warn
 
 
 def on_remaining_work(network: Network) -> Network:
@@ -34,7 +34,7 @@ def on_remaining_work(network: Network) -> Network:
     }
     for text, ids in remarks.items():
         if ids:
-            note(network.source, f"{text}: {listing(ids)}.")
+            assume(network.source, f"{text}: {listing(ids)}.")
     if taken := [old.id for old, new in pairs if new != old and old.exclusive and old.effect == "exists"]:
         advice = "If they have been taken, give them 100% and close the others."
         warn(network.source, f"these branches have started, but their sets are still drawn: {listing(taken)}. {advice}")

@@ -12,7 +12,7 @@ from sanray.errors import InputError, suggestion
 from sanray.network.faults import Faults, listing, quoted
 from sanray.network.model import Network, Quantity, Risk, positions
 from sanray.network.risk_checks import TOLERANCE, collect_risk_faults, shared_names
-from sanray.readers.cells.grid import CellError, folded, note, warn
+from sanray.readers.cells.grid import CellError, assume, folded, note, warn
 from sanray.readers.cells.units import Unit
 from sanray.readers.dependence.amounts import is_blank, probabilities
 from sanray.readers.dependence.impacts import Impacts
@@ -123,7 +123,7 @@ class _Rows:
     def tell(self) -> None:
         source = self._faults.source
         if self._closed:
-            note(source, f"closed or switched off, so left out: {listing(self._closed)}.")
+            assume(source, f"closed or switched off, so left out: {listing(self._closed)}.")
         if self._headings:
             warn(source, f"left out as headings or totals: {listing(self._headings)}.")
         if self._occurred:
@@ -188,7 +188,7 @@ def _tell(network: Network, source: str) -> None:
         warn(source, f"these factors take away more than half: {listing(small)}. For 10% more, write 110% or 1.1.")
     if repeated := _in_series(network):
         effect = "counts once for each, as do their rates and the overhead"
-        note(source, f"a delay on several activities in series {effect}: {listing(repeated)}.")
+        assume(source, f"a delay on several activities in series {effect}: {listing(repeated)}.")
 
 
 def _in_series(network: Network) -> list[str]:

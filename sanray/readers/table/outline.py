@@ -5,7 +5,7 @@ from itertools import pairwise
 from sanray.network.checks import check_size
 from sanray.network.faults import Faults, listing, quoted
 from sanray.network.model import Activity, Link
-from sanray.readers.cells.grid import note, warn
+from sanray.readers.cells.grid import assume, warn
 from sanray.readers.table.layout import Layout
 from sanray.readers.table.nesting import Subtasks
 from sanray.readers.table.vocabulary import SPANNING_TYPES, squeezed
@@ -29,7 +29,7 @@ def leave_out_spanning_rows(layout: Layout, ids: list[str | None], links: list[l
         ids[index], links[index] = None, []
     links[:] = [[link for link in row if link.predecessor not in spanning] for row in links]
     if spanning:
-        note(source, f"level-of-effort and WBS summary rows, left out with their links: {listing(list(spanning))}.")
+        assume(source, f"level-of-effort and WBS summary rows, left out with their links: {listing(list(spanning))}.")
 
 
 class Outline:
@@ -76,7 +76,9 @@ class Outline:
                     continue
                 check_size(faults.source, 0, count := count + len(subtasks))
                 links[index] += [link._replace(predecessor=ids[task] or "") for task in subtasks]
-        note(faults.source, f"summary rows, left out in favour of their subtasks: {listing([x or '' for x in by_id])}.")
+        assume(
+            faults.source, f"summary rows, left out in favour of their subtasks: {listing([x or '' for x in by_id])}."
+        )
         return [None if index in below else id_ for index, id_ in enumerate(ids)]
 
     def _first(self, tasks: list[int], links: list[list[Link]]) -> list[int]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from sanray.network.faults import SHOWN, Faults, listing, quoted
 from sanray.network.model import Activity, Link, Network
-from sanray.readers.cells.grid import Grid, Items, Unreadable, folded, note, warn
+from sanray.readers.cells.grid import Grid, Items, Unreadable, assume, folded, note, warn
 from sanray.readers.dependence.plan_columns import PlanColumns
 from sanray.readers.table.durations import DurationReader, milestone
 from sanray.readers.table.headers import Chosen, upright
@@ -75,7 +75,7 @@ def read_table(grid: Grid, chosen: Chosen, faults: Faults, inferences: Inference
         if unset := [name for name in quantities.shared if name not in grid.params]:
             note(grid.source, f"read as shared parameters, whose values `params` must give: {listing(unset)}.")
         if not layout.links and len(activities) > 1 and not any(arcs):
-            note(grid.source, "no column gives predecessors, so all activities run side by side.")
+            assume(grid.source, "no column gives predecessors, so all activities run side by side.")
     headers = {role: column.header for role, column in layout.columns.items()}
     cost_faults = tuple(extras.cost_faults.lines()[:SHOWN])
     return Network(tuple(activities), grid.params, grid.source, cost_faults=cost_faults), headers
@@ -162,7 +162,7 @@ def _tell_of_empty_durations(
         said = any(_says_milestone(column.cells[index], column.heading.key) for column in columns)
         (marked if said else unmarked).append(ids[index] or "")
     if marked:
-        note(source, f"without a duration, so read as milestones: {listing(marked)}.")
+        assume(source, f"without a duration, so read as milestones: {listing(marked)}.")
     if unmarked:
         warn(source, f"without a duration, so read as milestones: {listing(unmarked)}. Write 0 to confirm it.")
     if headings:

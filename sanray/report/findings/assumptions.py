@@ -169,6 +169,7 @@ def _of_point(basis: Basis) -> Iterator[tuple[str, str]]:
     done = int(plan.finished.sum()) if plan else 0
     size = counted(len(network), "activity") + f", of which {done:,} finished" * bool(done)
     yield "Plan", f"{file_name(network.source)}: {size}."
+    yield from (("Plan", text[0].upper() + text[1:]) for text in network.assumptions if text)
     if plan:
         yield "Planned finish", plan.meaning
         yield "Contingency", "P80 less the planned finish."

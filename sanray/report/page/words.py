@@ -65,6 +65,10 @@ def rows_of(findings: Findings, key: str, most: int | None = None) -> list[Row]:
     return findings.tables[key].rows.slice(0, most).to_pylist() if key in findings.tables else []
 
 
+def _day(moment: datetime) -> str:
+    return f"{moment.day} {MONTHS[moment.month - 1]} {moment.year}"
+
+
 class Words:
     def __init__(self, run: Run, findings: Findings, answer: Answer) -> None:
         self.run, self.findings, self.answer, self.unit = run, findings, answer, findings.unit
@@ -76,7 +80,7 @@ class Words:
         self._money_decimals = decimals_for(2 * (max(costs) - min(costs)) or max(costs))
 
     def date(self, moment: datetime) -> str:
-        return f"{moment.day} {MONTHS[moment.month - 1]} {moment.year}" + f", {moment:%H:%M}" * self._with_hours
+        return _day(moment) + f", {moment:%H:%M}" * self._with_hours
 
     def span(self, value: float | None, signed: bool = False) -> str:
         return number(value, self._decimals, signed)
@@ -92,9 +96,9 @@ class Words:
 
     def due(self, time: float, date: datetime | None) -> str:
         """A deadline early in a day does not leave that day for work, so its hour is shown."""
-        if date is None or self._with_hours or date.hour >= _END_OF_WORK:
-            return self.moment(time, date)
-        return valued(f"{self.date(date)}, {date:%H:%M}", time)
+        if date is None:
+            return self.span(time)
+        return valued(_day(date) + f", {date:%H:%M}" * (date.hour < _END_OF_WORK), time)
 
     def when(self, row: Row, column: str) -> str:
         """A moment of a table of findings."""
