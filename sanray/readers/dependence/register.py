@@ -123,7 +123,7 @@ class _Rows:
     def tell(self) -> None:
         source = self._faults.source
         if self._closed:
-            assume(source, f"closed or switched off, so left out: {listing(self._closed)}.")
+            assume(source, f"these risks are closed or switched off, so left out: {listing(self._closed)}.")
         if self._headings:
             warn(source, f"left out as headings or totals: {listing(self._headings)}.")
         if self._occurred:
