@@ -66,7 +66,8 @@ class Checks:
 
     def _loose_ends(self) -> set[int]:
         """Those without a predecessor or a successor. Each project must begin with one, and end with one."""
-        tasks, leading, loose = self._tasks, self._with_successors(), set()
+        tasks, leading = self._tasks, self._with_successors()
+        loose: set[int] = set()
         projects = defaultdict(list)
         for at, task in enumerate(tasks):
             projects[task.project].append(at)
