@@ -89,7 +89,7 @@ def test_a_run_is_repeated_and_extended_from_its_record_alone(command, here, pla
         ("run network=fu a1.mean=3", "write params.a1.mean"),
         ("run network=fu workers=2", "Did you mean 'cluster.workers'?"),
         ("run network=fu sweep=a1.mean", "sweep must be a group"),
-        ("run network=fu target=3", "target is a key of solve, not of run"),
+        ("run network=fu target=3", "target is a key of solve and crash, not of run"),
         ("run network=fu cluster=inline,local", "cluster must be one of"),
         ("run network=fu measures=critcality", "Did you mean 'criticality'?"),
         ("run network=wanfu_norml", "Did you mean 'wanfu_normal'?"),
