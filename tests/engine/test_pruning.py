@@ -138,6 +138,13 @@ def test_what_can_never_be_critical_is_exactly_zero(others):
     assert row_of(rows, "criticality", activity="long")["estimate"] == 1
 
 
+def test_what_can_never_be_critical_has_no_blame_unless_nothing_is_late():
+    rows = rows_of(race(), ["blame"], n=100, times=[5.5, 8])
+    assert is_exactly_zero(row_of(rows, "blame", activity="short", time=5.5))
+    assert [row_of(rows, "blame", activity=name, time=5.5)["estimate"] for name in ("long", "end")] == [1, 1]
+    assert np.isnan(row_of(rows, "blame", activity="short", time=8)["estimate"])
+
+
 def test_a_tie_at_the_bounds_is_critical():
     source = network(
         arc("a", 1, 2, constant(0.1)),

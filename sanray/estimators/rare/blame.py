@@ -68,4 +68,7 @@ class Blame(AtThresholds):
         first = self.threshold_of_row * (len(reported) + 1)
         part, late = outcome.sample.columns(first + place), outcome.sample.columns(first + len(reported))
         result = share_of_late(part, late, self.model.request.weighted)
-        return result.replaced(self.model.on_every_path[self.positions] & (late.mean > 0), exactly(np.ones(1)))
+        always, never = self.model.on_every_path, self.model.idle_arcs[self.model.graph.gate]
+        return result.replaced(
+            (always | never)[self.positions] & (late.mean > 0), exactly(1.0 * always[self.positions])
+        )
