@@ -69,6 +69,5 @@ class Blame(AtThresholds):
         part, late = outcome.sample.columns(first + place), outcome.sample.columns(first + len(reported))
         result = share_of_late(part, late, self.model.request.weighted)
         always, never = self.model.on_every_path, self.model.idle_arcs[self.model.graph.gate]
-        return result.replaced(
-            (always | never)[self.positions] & (late.mean > 0), exactly(1.0 * always[self.positions])
-        )
+        is_known = (always | never)[self.positions] & (late.mean > 0)
+        return result.replaced(is_known, exactly(always[self.positions].astype(float)))
