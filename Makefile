@@ -19,7 +19,7 @@ demo: $(VENV)/.runtime
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest $(PYTEST_FLAGS)
 
-# With the tests that take minutes: losses of hosts, Slurm jobs, the image, and the papers' figures.
+# With the slow tests: losses of hosts, Slurm jobs, the image, wide surveys of coverage, and the papers' figures.
 test-all: $(VENV)/.dev
 	$(BIN)/python -m pytest $(PYTEST_FLAGS) --long
 

@@ -30,6 +30,6 @@ def pytest_collection_modifyitems(config, items):
     """Under pytest-xdist, the tests that start a Ray or a Slurm run one after another."""
     for item in items:
         if item.get_closest_marker("long") and not config.getoption("long"):
-            item.add_marker(pytest.mark.skip(reason="takes a minute or more: run make test-all"))
+            item.add_marker(pytest.mark.skip(reason="is slow: run make test-all"))
         if item.path.is_relative_to(Path(__file__).parent / "cluster"):
             item.add_marker(pytest.mark.xdist_group("cluster"))

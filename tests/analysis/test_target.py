@@ -59,6 +59,7 @@ def test_a_mean(most_for_slsqp, monkeypatch):
     assert abs(row["estimate"] - markov_mean(FU, row["values"])) < 4.5 * row["stderr"]
 
 
+@pytest.mark.long
 def test_a_tail_and_its_quantile_are_one_target():
     tail, quantile = crashed("fu", "tail", MEANS, 0.05, times=8), crashed("fu", "quantile", MEANS, 8, levels=0.95)
     assert_least(tail, least_on_fu(lambda means: markov_tail(FU, means, 8), 0.05), 0.05)

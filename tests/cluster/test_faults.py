@@ -57,7 +57,7 @@ def then(action):
 
 
 @pytest.mark.filterwarnings("ignore:.*reached the cap")
-@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("workers", [pytest.param(1, marks=pytest.mark.long), 2])
 def test_actors_give_the_bits_of_an_inline_run(ray_cluster, monkeypatch, workers):
     more_plans_than_an_actor_holds = axis("seed", *range(9)), axis("sampler", "mc", "sobol")
     study = sweep(2, 5_000, *more_plans_than_an_actor_holds, axis("tolerance", None, 0.02))
@@ -90,6 +90,7 @@ def test_every_node_is_lost_and_a_new_one_joins(run, ray_cluster, caplog):
     )
 
 
+@pytest.mark.long
 def test_a_node_that_joins_is_used_and_idle_actors_go(run, ray_cluster, monkeypatch):
     ray_cluster.set_nodes(1)
     monkeypatch.setattr(executor, "IDLE_SECONDS", 0.5)
@@ -113,6 +114,7 @@ def test_the_driver_is_killed(run, ray_cluster, undisturbed_run, tmp_path, caplo
     assert first[0] > 0.1 and "Resuming" in caplog.text
 
 
+@pytest.mark.long
 def test_a_cluster_whose_every_node_has_another_numpy_is_refused(ray_cluster, monkeypatch):
     monkeypatch.setattr(executor, "versions", lambda: {**worker.versions(), "NumPy": "0.0.1"})
     with pytest.raises(RunError, match=r"No worker can start\. On .*, it has NumPy 2.*the driver has NumPy 0\.0\.1"):

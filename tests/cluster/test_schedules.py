@@ -13,6 +13,7 @@ RISKS = [
 ]
 
 
+@pytest.mark.long
 def test_it_resumes_and_gives_the_inline_bits(ray_cluster, tmp_path, monkeypatch):
     sanray.sweep(
         EXAMPLES / "depot.xer",

@@ -55,7 +55,7 @@ def test_a_wrong_target_is_rejected(method):
     )
 
 
-@pytest.mark.parametrize("sampler", ["sobol", "halton"])
+@pytest.mark.parametrize("sampler", ["sobol", pytest.param("halton", marks=pytest.mark.long)])
 def test_quasi_random_points_meet_the_plain_answers(sampler):
     case = CASES["register"]()
     plain, measures = Plain(case.network), [name for name in MEASURES if not name[-1].isdigit()]

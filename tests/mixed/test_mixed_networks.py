@@ -18,6 +18,7 @@ def scores():
 
 
 @pytest.mark.xdist_group("mixed")
+@pytest.mark.long
 def test_every_measure_covers_over_all_and_in_each_kind_of_case(scores):
     assert {entry.row.measure for entry in scores} == set(PLAIN_MEASURES)
     assert {entry.case.kind for entry in scores} == set(KINDS)
@@ -25,6 +26,7 @@ def test_every_measure_covers_over_all_and_in_each_kind_of_case(scores):
 
 
 @pytest.mark.xdist_group("mixed")
+@pytest.mark.long
 def test_answers_that_are_off_by_an_intervals_half_width_are_caught(scores):
     def spoilt(entry):
         return entry._replace(answer=Answer(entry.answer.value + entry.runs.half_width.mean(), entry.answer.error))

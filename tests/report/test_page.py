@@ -141,6 +141,7 @@ def test_drawing_loads_neither_pyplot_nor_the_engine(sweep):
     assert subprocess.check_output([sys.executable, "-c", code, sweep], text=True).strip() == "[]"
 
 
+@pytest.mark.long
 def test_the_notebook_runs(tmp_path, monkeypatch):
     import nbclient
     import nbformat
