@@ -120,6 +120,7 @@ def mean_of_the_longer(first, second, spread):
         (parallel(exponential(1)), "tail/indicator", math.exp(-10), {"wrt": "a1.mean", "times": 5}, 0.5),
     ],
 )
+@pytest.mark.long
 def test_the_interval_covers_where_the_measure_levels_off(network, measure, target, keywords, exact):
     with warnings.catch_warnings(record=True) as notes:
         warnings.simplefilter("always")

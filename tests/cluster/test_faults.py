@@ -81,6 +81,7 @@ def test_an_actor_is_killed_and_another_hangs(run, ray_cluster, monkeypatch):
     run(under_way, then(strike), lambda step: not alive(victims))
 
 
+@pytest.mark.long
 def test_every_node_is_lost_and_a_new_one_joins(run, ray_cluster, caplog):
     run(
         under_way,

@@ -22,6 +22,7 @@ def entry_command(folder):
     return shlex.split(SPEC["entrypoint"].replace("s3://results/", f"{folder}/"))
 
 
+@pytest.mark.long
 def test_the_entry_command_runs_on_a_head_without_cpus_and_a_retry_finds_its_work(ray_cluster, tmp_path):
     environment = {**os.environ, "RAY_ADDRESS": ray_cluster.address}
     command = [sys.executable, "-m", *entry_command(tmp_path)]
