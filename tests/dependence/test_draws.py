@@ -22,9 +22,10 @@ EVERYTHING = ["mean", "quantile", "criticality", "tail_gradient", "quantile_effe
 EVERYTHING += ["cost_sd", "cost_quantile", "cost_tail_gradient", "cost_mean_effect", "joint_confidence"]
 
 
-def replayed(network, count=64, sampler="mc", column="duration"):
+def replayed(network, count=64, sampler=None, column="duration"):
     """By replication and activity."""
-    table = replay(Plan(network, Request(("mean",), sampler=sampler)), range(count), 0, (), 4096)
+    chosen = {"sampler": sampler} if sampler else {}
+    table = replay(Plan(network, Request(("mean",), **chosen)), range(count), 0, (), 4096)
     return np.array(table[column].to_pylist()).reshape(count, len(network))
 
 
