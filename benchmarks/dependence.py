@@ -7,7 +7,6 @@ intervals of the measures of risk and cost hold an exact answer.
 """
 
 import argparse
-import os
 import random
 import resource
 import warnings
@@ -18,7 +17,7 @@ import numpy as np
 from scipy import special
 
 import sanray
-from benchmarks.timing import Settings, estimate, pert_plan, side_by_side, timed
+from benchmarks.timing import Settings, estimate, on_one_cpu, pert_plan, side_by_side, timed
 from sanray.network.model import Correlation, Quantity, Risk, positions
 
 EFFECTS = ["mean", "quantile", "mean_effect", "quantile_effect"]
@@ -117,11 +116,10 @@ def main():
     warnings.simplefilter("ignore")
     if arguments.coverage:
         return coverage(arguments.coverage)
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    if path := Settings(1.0, arguments.data).find("j1201_1.sm"):
-        on_j1201(path, arguments.n)
-    return growth(arguments.n // 20)
+    with on_one_cpu():
+        if path := Settings(1.0, arguments.data).find("j1201_1.sm"):
+            on_j1201(path, arguments.n)
+        return growth(arguments.n // 20)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,6 @@ answer, on random networks of mixed laws.
 """
 
 import argparse
-import os
 import time
 import warnings
 from collections import defaultdict
@@ -18,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 import sanray
-from benchmarks.timing import ONE_CORE, Settings, exponential_arcs, side_by_side
+from benchmarks.timing import ONE_CORE, Settings, exponential_arcs, on_one_cpu, side_by_side
 from tests.tails import random_networks
 from tests.tails.networks import LADDER, REFERENCE, reference_network
 
@@ -112,12 +111,11 @@ def main():
     warnings.simplefilter("ignore")
     if arguments.coverage:
         return coverage(arguments.coverage)
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     settings = Settings(0.05 if arguments.quick else 1.0, arguments.data)
-    variances(settings)
-    if path := settings.find("j1201_1.sm"):
-        speed(path)
+    with on_one_cpu():
+        variances(settings)
+        if path := settings.find("j1201_1.sm"):
+            speed(path)
 
 
 if __name__ == "__main__":
